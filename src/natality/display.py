@@ -1,0 +1,82 @@
+"""Tables as people read them: which columns matter most, and how many digits they deserve."""
+
+import numpy as np
+import pandas as pd
+
+from natality.errors import printable
+
+_DECIMALS = {
+    "tfr": 3,
+    "igf": 2,
+    "aicc": 1,
+    "chi2": 3,
+    "loglik": 2,
+    "lr": 2,
+    "gap": 2,
+    "gfr": 1,
+    "deviance": 1,
+}
+_DECIMALS |= {"rate": 5, "fitted": 5, "variance": 2, "median_igf": 2, "median_rank": 1, "f_statistic": 2}
+_DECIMALS |= dict.fromkeys(["births", "exposure", "unweighted_exposure", "at_risk", "expected"], 1)
+_DECIMALS |= dict.fromkeys(["quantum", "ppr", "childless", "sterile", "aicc_weight", "share", "risk", "correlation"], 3)
+_DECIMALS |= dict.fromkeys(["probability", "conditional", "r2", "adj_r2", "cvpp", "shrinkage"], 4)
+_DECIMALS |= dict.fromkeys(
+    [
+        "mean_age",
+        "sd_age",
+        "modal_age",
+        "q1_age",
+        "median_age",
+        "q3_age",
+        "median_wait",
+        "median_wait_fecund",
+    ],
+    2,
+)
+
+# Where there is no room for every column, these are kept, in this order of need. The rest keep their own.
+_NEEDED = (
+    "rank", "model", "status", "parameter", "children", "age", "tfr", "quantum", "ppr", "probability", "estimate",
+    "rate", "quantum_unadjusted", "tfr_unadjusted", "probability_unadjusted", "se", "ppr_se", "lower", "upper",
+    "tfr_lower", "tfr_upper", "childless", "mean_age", "igf", "aicc", "ppr_lower", "ppr_upper", "first", "second",
+    "order", "difference", "p_value", "sse", "sd_age", "modal_age",
+)  # fmt: skip
+
+
+def by_need(columns: list[str]) -> list[str]:
+    return sorted(columns, key=lambda name: _NEEDED.index(name) if name in _NEEDED else len(_NEEDED))
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the detail of a status beside it, the rank first, and no empty columns."""
+    if "detail" in table and "status" in table:
+        short = (table["detail"] != "") & (table["status"] == "on_bound")
+        named = table["status"].astype(str) + " (" + table["detail"].astype(str).str.split(";").str[0] + ")"
+        table = table.assign(status=named.where(short, table["status"])).drop(columns="detail")
+    if "rank" in table and "model" in table:
+        names = [name for name in table if name != "rank"]
+        names.insert(names.index("model"), "rank")
+        table = table[names]
+    return table.loc[:, table.notna().any()] if len(table) else table
+
+
+def texts(values: pd.Series) -> list[str]:
+    """A column's cells. Missing ones are blank."""
+    name = str(values.name)
+    if not pd.api.types.is_float_dtype(values):
+        codes, distinct = pd.factorize(values)
+        return np.array([*map(printable, distinct), ""], dtype=object)[codes].tolist()
+    stem = name.removesuffix("_unadjusted").removesuffix("_lower").removesuffix("_upper").removesuffix("_se")
+    if stem in _DECIMALS:
+        style = f".{_DECIMALS[stem]}f"
+    elif not (values.dropna() % 1).any():
+        style = ".0f"
+    elif name in ("age", "width", "start", "end", "time"):
+        style = ".6g"
+    elif name == "sse":
+        style = ".2e"
+    elif name in ("observed", "lower", "upper", "se") and values.abs().max() < 1:
+        style = ".5f"
+    else:
+        style = ".3g" if name.endswith("p_value") else "#.5g"
+    return [format(value, style).rstrip(".") if value == value else "" for value in values.tolist()]
