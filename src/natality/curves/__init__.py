@@ -1,0 +1,1 @@
+"""Curves for age-specific rates: one file per family, and the registry."""

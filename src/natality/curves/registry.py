@@ -1,0 +1,81 @@
+"""Every built-in curve. The command's choices, the catalogue and the contract tests derive from here."""
+
+import numpy as np
+import pandas as pd
+
+from natality.curves import (
+    bells,
+    coale_trussell,
+    gompertz,
+    hadwiger,
+    pearson,
+    polynomials,
+    skew_normal,
+    splines,
+)
+from natality.curves.curve import Curve, Parameter
+from natality.errors import choice
+
+CURVES = {
+    curve.name: curve
+    for curve in (
+        bells.PK1,
+        bells.PK2,
+        bells.PK2_ADJUSTED,
+        hadwiger.HADWIGER,
+        hadwiger.HADWIGER_MIXTURE,
+        pearson.GAMMA,
+        pearson.BETA,
+        splines.QS,
+        hadwiger.WALD,
+        bells.SPLIT_NORMAL,
+        polynomials.CUBIC,
+        polynomials.RECIPROCAL_CUBIC,
+        gompertz.GOMPERTZ,
+        gompertz.RELATIONAL_GOMPERTZ,
+        polynomials.BRASS,
+        coale_trussell.COALE_TRUSSELL,
+        skew_normal.SKEW_NORMAL,
+        skew_normal.FLEXIBLE_SKEW_NORMAL,
+        splines.SPLINE,
+    )
+}
+
+
+def curve(name: str | Curve) -> Curve:
+    """The built-in curve of this name, as in ``natality.curve("pk1")(ages, 0.15, 28, 6, 7.5)``."""
+    return name if isinstance(name, Curve) else CURVES[choice("model", str(name).strip().lower(), CURVES)]
+
+
+def models() -> pd.DataFrame:
+    """The catalogue of curves: name, parameters, title, formula, domain and citation."""
+    return pd.DataFrame(
+        {
+            "model": name,
+            "parameters": ", ".join(each._names if len(each._names) < 9 else _ends(each._names)),
+            "title": each.title,
+            "formula": each.formula,
+            "domain": _domain(each),
+            "citation": each.citation,
+        }
+        for name, each in CURVES.items()
+    )
+
+
+def _ends(names: list[str]) -> list[str]:
+    return [*names[:2], f"... {names[-1]}"]
+
+
+def _limits(parameter: Parameter) -> str:
+    if np.isfinite(parameter.upper):
+        return f"{parameter.lower:g} to {parameter.upper:g}"
+    return f"≥ {parameter.lower:g}" if np.isfinite(parameter.lower) else "any"
+
+
+def _domain(each: Curve) -> str:
+    limits = [_limits(parameter) for parameter in each._domain]
+    if len(set(limits)) == 1:
+        return f"each {limits[0]}"
+    parts = [f"{name} {text}" for name, text in zip(each._names, limits, strict=True)]
+    parts += [f"{early}{f' + {gap:g}' if gap else ''} ≤ {late}" for early, late, gap in each._traits.ordered]
+    return "; ".join(parts)

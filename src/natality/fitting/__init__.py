@@ -1,0 +1,1 @@
+"""Fitting curves to schedules: solver, global search, goodness of fit and uncertainty."""
