@@ -1,0 +1,132 @@
+"""A grid of text cells, held by column so that millions of rows stay cheap."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from natality.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Each row's code into a list of distinct texts, so that a text is interpreted only once."""
+
+    codes: Array
+    texts: pa.Array
+
+    @classmethod
+    def of(cls, cells: Sequence[str] | pa.Array | pa.ChunkedArray) -> "Column":
+        if not isinstance(cells, pa.Array | pa.ChunkedArray):
+            cells = pa.array(cells, pa.string())
+        encoded = pc.dictionary_encode(pc.fill_null(pc.utf8_trim(cells, " \t\r\n\xa0\u202f\u200b\ufeff"), ""))
+        if isinstance(encoded, pa.ChunkedArray):
+            encoded = encoded.combine_chunks()
+        return cls(encoded.indices.to_numpy(zero_copy_only=False), encoded.dictionary)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return self.texts.to_pylist()
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        return self.texts[int(self.codes[row])].as_py()
+
+    def cells(self, rows: slice | Array = slice(None)) -> list[str]:
+        return self.texts.take(pa.array(self.codes[rows])).to_pylist()
+
+    def take(self, rows: Array | slice) -> "Column":
+        """Some rows, keeping only the texts that they use, in order of first appearance."""
+        codes, used = pd.factorize(self.codes[rows])
+        return Column(codes, self.texts.take(pa.array(used)))
+
+    def test(self, question: Callable[[str], Any]) -> Array:
+        """The answer for each row."""
+        return np.array([bool(question(label)) for label in self.labels], dtype=bool)[self.codes]
+
+    def relabel(self, labels: Iterable[str]) -> "Column":
+        merged = Column.of(list(labels))
+        return Column(merged.codes[self.codes], merged.texts)
+
+    @cached_property
+    def blank(self) -> Array:
+        return self.codes == pc.index(self.texts, "").as_py()
+
+
+@dataclass
+class Cells:
+    """A file's cells. ``lines`` gives each row's number in the file, for messages."""
+
+    columns: list[Column]
+    lines: Array
+    typed: bool = False  # numbers were stored as numbers, so a point is a decimal point
+    named: bool = False  # the first row is known to hold the column names
+    separator: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Sequence[str]], **facts: Any) -> "Cells":
+        width = max(map(len, rows), default=0)
+        padded = [[*row, *[""] * (width - len(row))] for row in rows]
+        return cls([Column.of(cells) for cells in zip(*padded, strict=True)], np.arange(len(rows)) + 1, **facts)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self, which: slice | Array) -> list[list[str]]:
+        return [list(row) for row in zip(*(column.cells(which) for column in self.columns), strict=True)]
+
+    @cached_property
+    def filled(self) -> Array:
+        """How many cells of each row are not blank."""
+        return sum((~column.blank for column in self.columns), np.zeros(len(self), dtype=np.int32))
+
+
+def text_of(value: Any) -> str:
+    """A typed cell as text that reads back as the same value."""
+    if isinstance(value, float):
+        return "" if value != value else str(int(value)) if value.is_integer() else repr(float(value))
+    return "" if value is None or value is pd.NA or value is pd.NaT else str(value)
+
+
+def frame_cells(frame: pd.DataFrame) -> Cells:
+    """A DataFrame as cells. An index counts as columns unless it only numbers the rows."""
+    index = frame.index
+    numbering = index.names == [None] and pd.api.types.is_integer_dtype(index)
+    # Unnamed whole numbers label the rows only if they are ages or years in order.
+    if numbering and not (len(index) > 2 and index.is_monotonic_increasing and _labels(index, frame)):
+        parts = []
+    else:
+        parts = [((name,), index.get_level_values(k)) for k, name in enumerate(index.names)]
+    parts += [(name if isinstance(name, tuple) else (name,), values) for name, values in frame.items()]
+    depth = frame.columns.nlevels
+    columns = []
+    for name, values in parts:
+        heading = [*[""] * (depth - len(name)), *map(text_of, name)]
+        # pandas names a blank heading this way.
+        heading = ["" if text.startswith("Unnamed: ") else text for text in heading]
+        columns.append(Column.of(pa.chunked_array([pa.array(heading, pa.string()), *_texts(values)])))
+    lines = np.arange(len(frame) + depth) - depth + 1
+    return Cells(columns, lines, typed=True, named=depth == 1)
+
+
+def _labels(index: pd.Index, frame: pd.DataFrame) -> bool:
+    names = {str(name).casefold() for name in frame.columns}
+    return not names & {"age", "year", "time", "start"} and (
+        (index[0] >= 10 and index[-1] <= 60) or (index[0] >= 1700 and index[-1] <= 2200)
+    )
+
+
+def _texts(values: Any) -> list[pa.Array]:
+    try:
+        texts = pc.cast(pa.array(values, from_pandas=True), pa.string())
+    except (pa.ArrowException, OverflowError):
+        texts = pa.array([text_of(value) for value in values], pa.string())
+    return texts.chunks if isinstance(texts, pa.ChunkedArray) else [texts]

@@ -1,0 +1,145 @@
+"""What headings and labels mean, in the languages of many statistical offices."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=65536)
+def plain(text: str) -> str:
+    """Lower case without accents, with camel case and underscores as spaces."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:400])
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(unicodedata.normalize("NFC", letters).casefold().replace("_", " ").split())
+
+
+def _words(whole: str, within: str = "") -> re.Pattern[str]:
+    """A pattern for ``whole`` words, and for stems that may stand ``within`` a compound."""
+    return re.compile(rf"(?<![^\W\d])(?:{whole})(?![^\W\d])" + (f"|{within}" if within else ""))
+
+
+AGE = _words(
+    r"ages?|aged|agegrp|agegroup|ageband|ardy|edad(?:es)?|edat|idades?|eta|alter|alder\w*|ika\w*|vek\w*|wiek\w*"
+    r"|kor|korcsoport|varsta|yas|starost|amzius|vecums|vanus|umur|usia|tuoi",
+    r"altersj|altersg|altersk|leeftijd|eletkor|возраст|вік|ηλικι|年齢|年龄|연령",
+)
+YEAR = _words(
+    r"years?|yr|annee|an|ano|any|anno|jahr|jaar|ar|aar|vuosi|rok|ev|yil|time|period[eo]?|date|год",
+    "年次|年份",
+)
+COHORT = _words(r"cohorte?|coorte|kohorte?|generation|generacion", r"jahrgang|year of birth|birth year")
+ORDER = _words(r"orders?|bord|parity|rang|rank|orden|ordem|ordine|poradi", r"rangnummer|geburtenfolge|ordnungs|paritat")
+WIDTH = re.compile(r"(age ?(grp|group|interval)? )?(width|span)|age ?int(erval)?")
+AGE_END = re.compile(r"age (grp |group )?(end|to|max|upper)|(end|max|upper) age")
+TOTAL = _words(
+    r"totale?s?|all|any|tous|toutes|ensemble|todas?|todos|insgesamt|gesamt|zusammen|totaal|totalt|i alt|yhteensa"
+    r"|celkem|ogolem|razem|osszesen|toplam|всего|итого|sum|tfr|gfr",
+    r"総数|合計|合计",
+)
+# Columns that describe the figures rather than the population.
+FLAGS = re.compile(
+    r"(obs |observation |conf )?(status|flags?|flag codes?|symbols?|notes?|footnotes?|comments?|remarks?|source)( \d)?"
+    r"|terminated|decimals|index|vector|coordinate|unnamed.*|rowid|row"
+)
+DESCRIPTIVE = re.compile(
+    r"units?( of measure| mult\w*| code)?|uom( id)?|scalar (factor|id)|freq(uency)?|dataflow|last update"
+    r"|structure( id| name)?|action|powercode( code)?|agedef|age definition|indicator|measure"
+)
+UNIT = re.compile(r"units?( of measure)?|uom|unite|unidad|einheit|enhet")
+VALUE = _words(r"values?|obs value|valeur|valor|valore|wert|waarde|varde|verdi|hodnota|wartosc|значение")
+REACHED = re.compile(
+    r"\bardy\b|reached during|age reached|\breach\b|age atteint|atteint dans|difference de millesime"
+    r"|geburtsjahr(es)?methode|im (laufe des )?jahr\w* erreicht|erreichtes alter|edad alcanzada|bereikte leeftijd"
+    r"|leeftijd.{0,30}31 december|alder vid arets slut|age at (the )?end of (the )?year"
+)
+CONDITIONAL = re.compile(
+    r"conditional (fertility )?rates?|occurrence.exposure|parity.specific (birth |fertility )?rate"
+)
+
+_PER = re.compile(
+    r"(?:\b(?:per|pour|por|par|cada|je|pro|auf|na|pr\.?|на|every|each|for|x)|/) ?"
+    r"(?:(1(?:[ ,.'’]?0){2,5})(?![\d])|(thousand|mille?|tausend|1k)\b|"
+    r"(?:(?:one|1) )?(woman|female|femme|mujer|frau|donna)\b)"
+)
+_OTHER = _words(
+    r"se|std ?err\w*|standard errors?|lower|upper|lcl|ucl|ci|cv|margin|unweighted|pasfr|percent\w*|share|proportion"
+    r"|distribution|cumulative|mean|median|average|thin|crude|deaths?|mortality|abortions?|stillbirths?|pregnanc\w+"
+)
+_RATE = _words(
+    r"rates?|asfrs?|fx|nfx|fertility|taux|tasas?|taxas?|tass[oi]|quozient\w+|mira|oran\w*|tefe?",
+    r"fecondit|fecundi|ziffer|fertilit|cijfer|frukts|fruktb|hedelm|plodno|dzietno|termekeny|коэффиц|рождаем|出生率|生育率|출산율",
+)
+_BIRTHS = _words(
+    r"births?|livebirths?|bx|naissances?|nacimientos?|nacidos|nascimentos|nascidos|nati|nascite|fodda|fodte",
+    r"geborene|geburten|geboorten|syntyne|urodzen|narozen|родивш|рождени|出生数",
+)
+_EXPOSURE = _words(
+    r"exposures?|expos|pop|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
+    r"|mulheres|populacao|donne|popolazione|frauen|vrouwen|kvinn[oe]r|kvinder|kobiety?|женщин\w*",
+    r"bevolk|befolk|人口",
+)
+
+
+def per_in(text: str) -> set[float]:
+    """The units that a heading names, as in ``per 1,000 women``."""
+    text = plain(text)
+    found = {
+        float(re.sub(r"\D", "", digits)) if digits else 1000.0 if word else 1.0
+        for digits, word, _ in _PER.findall(text)
+    }
+    return found | ({1000.0} if "‰" in text else set())
+
+
+def without_units(text: str) -> str:
+    """A label without its unit and footnote marks, whose numbers are no ages."""
+    return re.sub(r"\[[^\]]*\]|\(\d\)", " ", _PER.sub(" ", plain(re.sub("[¹²³⁴⁵⁶⁷⁸⁹]", "", text)))).strip()
+
+
+def measure_in(text: str) -> str | None:
+    """What a heading counts: ``rate``, ``births``, ``exposure``, something ``other``, or None if it is silent."""
+    words = re.sub(
+        r"(at|of|by) birth|birth (order|year|cohort)|(mean|average|mid.year) (?=pop|fem|wom)",
+        " ",
+        plain(text),
+    )
+    if _OTHER.search(words) or (("%" in words) and not _RATE.search(words)):
+        return "other"
+    if _RATE.search(words) or per_in(text):
+        return "rate"
+    return "births" if _BIRTHS.search(words) else "exposure" if _EXPOSURE.search(words) else None
+
+
+def without_measure(text: str) -> str:
+    """What is left of a heading such as ``Urban rate`` once the measure's name is taken out."""
+    words = re.split(r"[\s_]+", re.sub(r"(?i)^(asfr|rate|births|exposure)(?=\d)", r"\1 ", text))
+    return " ".join(word for word in words if not measure_in(word)).strip(" ,.:;-")
+
+
+_ORDINALS = [
+    "first|premier|primer[oa]?|erste[sr]?",
+    "second|deuxieme|segund[oa]|zweite[sr]?",
+    "third|troisieme|tercer[oa]?|dritte[sr]?",
+    "fourth|quatrieme|cuart[oa]|vierte[sr]?",
+    "fifth|cinquieme|quint[oa]|funfte[sr]?",
+    "sixth",
+    "seventh",
+    "eighth",
+]
+_OPEN_ORDER = re.compile(r"\+|\dp\b|>=|≥|\bge ?\d|more|higher|over|above|later|plus|mas|mais|mehr|weitere|oltre|meer")
+_ORDER_WORDS = _words(r"births?|child(ren)?|born|asfr|b|kind|enfant|hijo")
+
+
+def order_in(text: str) -> str | None:
+    """A birth order as ``all``, ``1``, ... or ``5+``."""
+    words = without_units(text)
+    for number, names in enumerate(_ORDINALS, 1):
+        words = re.sub(rf"\b(?:{names})\b", str(number), words)
+    numbers = re.findall(r"\d+", re.sub(r"(?<=\d)\.0$", "", words))
+    if len(numbers) == 1 and int(numbers[0]) < 30:
+        return f"{int(numbers[0])}{'+' if _OPEN_ORDER.search(words) else ''}"
+    return "all" if not numbers and TOTAL.search(words) else None
+
+
+def speaks_of_order(text: str) -> bool:
+    words = plain(text)
+    return bool(ORDER.search(words) or _ORDER_WORDS.search(words) or re.search(r"\d(st|nd|rd|th)\b|^\d{1,2}\+$", words))
