@@ -1,0 +1,1 @@
+"""From birth histories to ``Schedules`` and to first-birth intervals."""
