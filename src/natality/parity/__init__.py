@@ -1,0 +1,1 @@
+"""Birth orders, tempo, family size, the fertility table and clustering."""

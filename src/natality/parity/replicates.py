@@ -1,0 +1,120 @@
+"""Replicates of a batch's rates, by jackknife or bootstrap, and the uncertainty that they show."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from natality.arrays import Array, chunks, ratio, split_rows
+from natality.fitting.covariance import LEVEL
+from natality.fitting.estimate import Spread
+from natality.fitting.resampling import cohort_size, draw_rates, generators, scheme, scheme_note, spread_of
+from natality.parity.panel import Panel
+from natality.parity.progression import impossible
+from natality.schedules import Schedules
+from natality.surveys.jackknife import jackknife_se, left_out
+
+_ROWS = 40_000  # replicated schedules held at once
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """``draws`` bootstrap draws, or with none, the jackknife over a survey's clusters."""
+
+    draws: int = 0
+    seed: int = 0
+
+    def wanted(self, schedules: Schedules) -> bool:
+        return bool(self.draws or schedules._clusters)
+
+    def note(self, schedules: Schedules) -> str:
+        if self.draws:
+            return scheme_note(schedules, self.draws)
+        return "Standard errors come from the delete-one-cluster jackknife."
+
+    def parts(self, unit: Array) -> list[Array]:
+        """The rows in parts that keep each unit whole. The jackknife takes one unit at a time."""
+        if self.draws:
+            unit = (np.cumsum(np.bincount(unit)) * self.draws // _ROWS)[unit]
+        return split_rows(np.unique(unit, return_inverse=True)[1])
+
+    def rates(self, schedules: Schedules, noise: tuple[Array, Array] | None = None) -> Iterator[Array]:
+        """Blocks of shape (schedules, replicates, ages)."""
+        if not self.draws:
+            assert schedules._clusters
+            for part in chunks(len(schedules._clusters[0].ids), _ROWS // len(schedules)):
+                yield np.stack([left_out(totals, part) for totals in schedules._clusters])
+            return
+        draws = draw_rates(schedules, self.draws, self.seed, noise)
+        if scheme(schedules) == "women" and "order" in schedules.keys:
+            _follow_women(schedules, draws, self.seed)
+        yield from (draws[:, part] for part in chunks(self.draws, _ROWS // len(schedules)))
+
+    def spread(self, estimate: Array, values: Array) -> Spread:
+        """For estimates (rows) and their replicates (rows, replicates)."""
+        if self.draws:
+            se, lower, upper = spread_of(np.where(np.isnan(estimate)[:, None], np.nan, values))
+            return se, lower, upper
+        se = jackknife_se(estimate, values.T)
+        reach = ndtri((1 + LEVEL) / 2) * se
+        return se, estimate - reach, estimate + reach
+
+    def deviations(self, schedules: Schedules, estimate: Array, values: Array) -> Array:
+        """D (rows, replicates), aligned across a whole batch, such that D D' is the covariance."""
+        if self.draws:
+            good = np.isfinite(values)
+            count = good.sum(axis=1, keepdims=True)
+            centred = np.where(good, values - ratio(np.where(good, values, 0).sum(axis=1, keepdims=True), count), 0)
+            return ratio(centred, np.sqrt(np.where(count >= self.draws / 2, np.maximum(count - 1, 0), 0)))
+        assert schedules._clusters
+        totals = schedules._clusters[0]
+        aligned = np.zeros((len(values), totals.surveyed))
+        aligned[:, totals.ids] = (values - estimate[:, None]) * np.sqrt(1 - 1 / len(totals.ids) or np.nan)
+        return aligned
+
+
+def as_probability(spread: Spread) -> Spread:
+    """A limit that is no probability is left empty, since clipping it would hide that it was passed."""
+    se, lower, upper = spread
+    return se, np.where(lower < 0, np.nan, lower), np.where((upper > 1) | (upper < 0), np.nan, upper)
+
+
+def _follow_women(schedules: Schedules, draws: Array, seed: int) -> None:
+    """Redraw each cohort as women who pass from one order to the next, in place of independent orders."""
+    assert schedules.exposure is not None
+    panel = Panel(schedules.keys)
+    shares = np.nan_to_num(schedules.rates * schedules.width)
+    possible = ~impossible(panel, shares.sum(axis=1))
+    streams = generators(schedules._take(panel.first), seed)
+    for rows, rng, real in zip(split_rows(panel.population), streams, possible, strict=True):
+        if real and shares[rows].any():
+            women = cohort_size(
+                shares[rows].sum(axis=0) / schedules.width, schedules.exposure[rows[0]], schedules.width
+            )
+            drawn = _life_courses(shares[rows], panel.closed[rows], women, draws.shape[1], rng)
+            draws[rows] = drawn * schedules.rates[rows, None, :]
+
+
+def _life_courses(shares: Array, closed: Array, women: int, count: int, rng: np.random.Generator) -> Array:
+    """Simulated births over expected births (orders, draws, ages), for births per woman (orders, ages)."""
+    orders, ages = shares.shape
+    at, expected = np.zeros((orders + 1, count), dtype=np.int64), np.zeros(orders + 1)
+    at[0], expected[0] = women, women
+    relative = np.ones((orders, count, ages))
+    for x in range(ages):
+        # Orders go in turn, so that a woman can have two births within one age group.
+        for i in np.flatnonzero(shares[:, x]):
+            wanted = women * shares[i, x]
+            if closed[i] and expected[i] > 1e-9:
+                chance = min(1.0, wanted / expected[i])
+                births, mean = rng.binomial(at[i], chance), chance * expected[i]
+                at[i], at[i + 1] = at[i] - births, at[i + 1] + births
+                expected[i], expected[i + 1] = expected[i] - mean, expected[i + 1] + mean
+            else:
+                births, mean = (
+                    rng.poisson(wanted * (at[i] / expected[i] if expected[i] > 1e-9 else 1), count),
+                    wanted,
+                )
+            relative[i, :, x] = births / mean
+    return relative
