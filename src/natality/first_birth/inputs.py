@@ -1,0 +1,260 @@
+"""Reading waits: grouped counts, individual times or a survey; and the table of separations."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from natality.arrays import Array, first_rows, group_ids, split_rows
+from natality.errors import InputError, choice, listing, plural
+from natality.first_birth.likelihood import Waits
+from natality.keys import labels_of, snake_case
+from natality.reading.containers import Container, naming, open_source
+from natality.reading.identify import typed
+from natality.reading.numbers import holds_numbers
+from natality.reading.options import CellOptions
+from natality.reading.records import Records, read_records
+from natality.surveys.histories import Histories
+from natality.surveys.intervals import first_birth_intervals
+
+UNITS = ("years", "months", "cycles")
+_TIMES = ("time", *UNITS)
+_EXPECTED = "the columns start, end and women, or time and event"
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The roles that the user gave to columns."""
+
+    by: list[str] = field(default_factory=list)
+    covariates: list[str] = field(default_factory=list)
+    counts: list[str] = field(default_factory=list)
+    weight: str | None = None
+    cluster: str | None = None
+    frequency: bool = False
+
+
+@dataclass
+class Sample:
+    """Waits in years or cycles, with each row's group. ``unit`` is the file's own."""
+
+    keys: pd.DataFrame
+    group: Array
+    waits: Waits
+    covariates: tuple[str, ...]
+    unit: str
+    notes: list[str]
+
+
+def is_waits(header: set[str]) -> bool:
+    return {"start", "women"} <= header or bool(set(_TIMES) & header and {"event", "censored"} & header)
+
+
+def _refuse(records: Records, wrong: Array, fault: str) -> None:
+    if wrong.any():
+        raise InputError(f"row {records.lines[wrong.argmax()]}: {fault} ({plural(int(wrong.sum()), 'such row')}).")
+
+
+def _amounts(records: Records, *names: str, blank: str = "") -> list[Array]:
+    columns = records.numbers(*names)
+    for name, values in zip(names, columns, strict=True):
+        _refuse(records, values < 0, f"{name} is negative")
+        _refuse(records, np.isnan(values) & (name != blank), f"{name} is missing")
+    return columns
+
+
+def _keys(records: Records, names: list[str]) -> tuple[Array, pd.DataFrame]:
+    group = group_ids((records.text(name).codes for name in names), len(records.lines))
+    first = first_rows(group)
+    return group, pd.DataFrame(
+        {name: typed(records.text(name).cells(first)) for name in names}, index=range(len(first))
+    )
+
+
+def _covariates(
+    records: Records, names: list[str], rows: Array | slice, notes: list[str]
+) -> tuple[Array, tuple[str, ...]]:
+    """Numbers as they are, and categories as one indicator for each but the first."""
+    columns: dict[str, Array] = {}
+    for name in map(records.name, names):
+        text = records.text(name).take(rows)
+        if (blank := text.test(lambda label: label in ("", "NA", "."))).any():
+            raise InputError(
+                f"row {records.lines[rows][blank.argmax()]}: the covariate {name} is missing "
+                f"({plural(int(blank.sum()), 'such row')})."
+            )
+        if holds_numbers(text):
+            columns[name] = records.numbers(name)[0][rows]
+            if np.isnan(columns[name]).any() or abs(columns[name].mean()) > 20 * columns[name].std():
+                raise InputError(
+                    f"the covariate {name} has gaps or hardly varies about its mean. Fill it in and centre it."
+                )
+        elif len(text.labels) > 30:
+            raise InputError(f"the covariate {name} has {len(text.labels)} categories. Pool them to 30 or fewer.")
+        else:
+            stored = records.is_stored_as_numbers(name)
+            order = np.argsort(records.numbers(name)[0][rows][first_rows(text.codes)] if stored else text.labels)
+            columns |= {f"{name}_{snake_case(text.labels[k])}": text.codes == k for k in order[1:]}
+            notes.append(f"The hazard ratios of {name} are against {text.labels[order[0]]}.")
+    return np.array(list(columns.values()), dtype=float).reshape(len(columns), len(records.lines[rows])).T, tuple(
+        columns
+    )
+
+
+def _events(records: Records) -> Array:
+    name = "event" if "event" in records.columns else "censored"
+    text = records.text(name)
+    meanings = {"1": 1, "1.0": 1, "true": 1, "yes": 1, "0": 0, "0.0": 0, "false": 0, "no": 0}
+    values = np.array([meanings.get(label.casefold(), -1) for label in text.labels])[text.codes]
+    _refuse(records, values < 0, f"{name} must be 0 or 1")
+    return values == (name == "event")
+
+
+def _intervals(time: Array, event: Array, unit: str, notes: list[str]) -> tuple[Array, Array]:
+    if unit == "years" or (time % 1).any():
+        return time, np.where(event, time, np.inf)
+    notes.append(
+        "A birth at month k falls from k up to k + 1."
+        if unit == "months"
+        else "A conception in cycle k falls from k - 1 to k."
+    )
+    start = np.where(event & (unit == "cycles"), time - 1, time)
+    return start, np.where(event, start + 1, np.inf)
+
+
+def _unnamed_roles(
+    records: Records, spare: list[str], roles: Columns, grouped: bool, time: str, notes: list[str]
+) -> tuple[list[str], list[str]]:
+    """Which of the other columns are keys, and which hold counts of women."""
+    counts = [records.name(name) for name in roles.counts]
+    spare = [name for name in spare if name not in counts]
+    rows, weighted = len(records.lines), roles.weight or {"weight", "women"} & set(records.columns)
+    numeric = [name for name in spare if holds_numbers(records.text(name))]
+    open_to_counts = time == "cycles" and spare and numeric == spare and not (grouped or counts or roles.by or weighted)
+    # One row for each cycle is a table of frequencies, not of women.
+    if open_to_counts and group_ids([records.text(time).codes, _events(records).astype(int)], rows).max() == rows - 1:
+        notes.append(f"The columns {listing(spare)} are read as counts of women.")
+        return [], spare
+    if roles.by:
+        return [records.name(name) for name in roles.by], counts
+    keys = [name for name in spare if grouped or counts or len(records.text(name).texts) <= max(2, rows / 10)]
+    if unused := [name for name in spare if name not in keys]:
+        notes.append(f"Not used, having too many values for a key: {listing(unused)}. See --covariate and --by.")
+    return keys, counts
+
+
+def read_waits(container: Container, roles: Columns, unit: str | None, cells: CellOptions) -> Sample:
+    records = read_records(container, cells, is_waits, _EXPECTED)
+    with naming(container.name):
+        grouped = {"start", "women"} <= set(records.columns)
+        notes: list[str] = []
+        time = next((name for name in _TIMES if name in records.columns), "")
+        unit = choice("unit", unit or (time if time in UNITS and not grouped else "years"), UNITS)
+        weight = (
+            "women"
+            if grouped
+            else records.name(roles.weight)
+            if roles.weight
+            else next((n for n in ("weight", "women") if n in records.columns), None)
+        )
+        cluster = roles.cluster and records.name(roles.cluster)
+        taken = {"start", "end", "women"} if grouped else {time, "event", "censored"}
+        spare = [
+            name
+            for name in records.columns
+            if name not in {*taken, weight, cluster, *map(records.name, roles.covariates)}
+        ]
+        keys, counts = _unnamed_roles(records, spare, roles, grouped, time, notes)
+        group, table = _keys(records, keys)
+        z, covariates = _covariates(records, roles.covariates, slice(None), notes)
+        if grouped:
+            start, end, women = _amounts(records, "start", records.name("end"), "women", blank="end")
+            end = np.where(np.isnan(end), np.inf, end)
+            _check_intervals(
+                records, start, end, group_ids([group, *(pd.factorize(each)[0] for each in z.T)], len(group))
+            )
+        else:
+            times, *given = _amounts(records, time, *(counts or [weight] * bool(weight)))  # type: ignore[list-item]
+            start, end = _intervals(times, _events(records), unit, notes)
+            women = np.concatenate(given) if given else np.ones(len(start))
+        sampled = bool(cluster or (weight and weight != "women" and not roles.frequency))
+        if sampled:
+            notes.append(
+                "Variances take the sandwich form for sampling weights. If the weights count women, give "
+                "--frequency-weights."
+            )
+        rows = np.arange(len(women)) % len(start)
+        if counts:
+            group = np.repeat(np.arange(len(counts)), len(start)) + len(counts) * group[rows]
+            table = (
+                table.iloc[np.repeat(table.index, len(counts))].assign(group=counts * len(table)).reset_index(drop=True)
+            )
+        scale = 12 if unit == "months" else 1
+        clusters = records.text(cluster).codes[rows] if cluster else None
+        waits = Waits(start[rows] / scale, end[rows] / scale, women, z[rows], grouped, sampled, clusters)
+        kind = "grouped counts" if grouped else "individual times"
+        notes.insert(
+            0,
+            f"Read {plural(len(table), 'group')} of {kind} in {unit} (keys: {listing(table.columns) or 'none'}).",
+        )
+        return Sample(table, group, waits, covariates, unit, records.source.notes + notes)
+
+
+def _check_intervals(records: Records, start: Array, end: Array, group: Array) -> None:
+    _refuse(records, end <= start, "the interval ends before it starts, or has no length")
+    closed = np.flatnonzero(np.isfinite(end))
+    order = closed[np.lexsort((start[closed], group[closed]))]
+    clash = (group[order[1:]] == group[order[:-1]]) & (start[order[1:]] < end[order[:-1]] - 1e-9)
+    if clash.any():
+        first, second = records.lines[order[[clash.argmax(), clash.argmax() + 1]]]
+        raise InputError(
+            f"row {second}: the interval overlaps that of row {first}. Mend it, or add the key that parts them."
+        )
+
+
+def survey_waits(women: Histories, union: str, covariates: list[str], missing: list[float]) -> Sample:
+    intervals = first_birth_intervals(women, union, missing)
+    rows, months, event = intervals.women, intervals.months, intervals.event
+    notes = [*women.notes, intervals.note]
+    z, names = _covariates(women.records, covariates, women.rows[rows], notes)
+    # Two dates known to the month differ by their codes' difference, give or take.
+    start, end = np.where(event, months - 0.5, months) / 12, np.where(event, months + 0.5, np.inf) / 12
+    waits = Waits(start, end, women.weight[rows], z, sampled=True, cluster=women.cluster[rows])
+    return Sample(women.groups, women.group[rows], waits, names, "years", notes)
+
+
+def read_separations(source: Any, sample: Sample) -> list[tuple[tuple[float, ...], tuple[float, ...]]]:
+    """Each group's durations and shares."""
+    container = open_source(source)
+    records = read_records(
+        container, {}, lambda header: {"duration", "share"} <= header, "the columns duration and share"
+    )
+    with naming(container.name):
+        duration, share = _amounts(records, "duration", "share")
+        keys = [name for name in records.columns if name not in ("duration", "share")]
+        if foreign := [name for name in keys if name not in sample.keys]:
+            raise InputError(f"has the keys {listing(foreign)}, which the waits lack. Name the columns alike.")
+        group, table = _keys(records, keys)
+        members = dict(zip(map(tuple, table.astype(str).to_numpy().tolist()), split_rows(group), strict=True))
+        found, totals = [], []
+        for key, name in zip(sample.keys[keys].astype(str).to_numpy().tolist(), labels_of(sample.keys), strict=True):
+            if tuple(key) not in members:
+                raise InputError(
+                    f"has no rows for the group {name}. Add them; duration 0 with share 1 means no separation."
+                )
+            rows = members[tuple(key)]
+            total, counted = share[rows].sum(), not (share[rows] % 1).any()
+            if total == 0 or not (counted or abs(total - 1) <= 0.05 or total > 2):
+                raise InputError(
+                    f"row {records.lines[rows[0]]}: the shares of {name or 'the women'} sum to {total:g}, not 1."
+                )
+            durations, slot = np.unique(duration[rows] / (12 if sample.unit == "months" else 1), return_inverse=True)
+            found.append((tuple(durations.tolist()), tuple((np.bincount(slot, share[rows]) / total).tolist())))
+            totals += [total] * int(abs(total - 1) > 1e-9)
+    if totals:
+        sample.notes.append(
+            f"Rescaled the separation shares of {plural(len(totals), 'group')}, which summed to "
+            f"{listing(f'{t:g}' for t in totals)}."
+        )
+    return found

@@ -1,0 +1,108 @@
+"""The likelihood of waits. Every observation is an interval: open for the childless, narrow for an exact time."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from natality.arrays import Array, chunks, first_rows, group_ids, ratio
+from natality.first_birth.model import Design
+
+_NARROW = 5e-5
+_BLOCK = 8192
+
+
+@dataclass(frozen=True)
+class Waits:
+    """A birth came after ``start`` and by ``end``, which is infinite for a woman still childless at ``start``."""
+
+    start: Array
+    end: Array
+    weight: Array
+    z: Array  # covariates (rows, count)
+    grouped: bool = False
+    sampled: bool = False  # the weights are sampling weights, not counts of women
+    cluster: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def take(self, rows: Array | slice) -> "Waits":
+        cluster = None if self.cluster is None else self.cluster[rows]
+        return replace(
+            self,
+            start=self.start[rows],
+            end=self.end[rows],
+            weight=self.weight[rows],
+            z=self.z[rows],
+            cluster=cluster,
+        )
+
+    @cached_property
+    def born(self) -> Array:
+        return np.isfinite(self.end)
+
+    @cached_property
+    def last(self) -> float:
+        return float(np.where(self.born, self.end, self.start).max(initial=0))
+
+    @property
+    def women(self) -> float:
+        return len(self) if self.sampled else float(self.weight.sum())
+
+    def pooled(self) -> tuple["Waits", Array]:
+        """Like rows as one, and which of those each row became. Sampling weights are scaled to a mean of 1."""
+        cell = group_ids(
+            (np.unique(values, return_inverse=True)[1] for values in (self.start, self.end, *self.z.T)),
+            len(self),
+        )
+        weight = np.bincount(cell, self.weight) * (self.women / self.weight.sum())
+        return replace(self.take(first_rows(cell)), weight=weight, cluster=None), cell
+
+
+def log_chances(design: Design, theta: Array, waits: Waits) -> tuple[Array, Array]:
+    """Each row's log probability, or log density for an exact time, and its derivatives (p, rows)."""
+    last = max(waits.last, design.truncation or 0) + _NARROW
+    waiting = design.waiting(theta, last, waits.z)
+    a = design.split(theta)[1]
+    logs, scores = np.empty(len(waits)), np.empty((len(theta), len(waits)))
+    for part in chunks(len(waits), _BLOCK):
+        start, end, z = waits.start[part], waits.end[part], waits.z[part]
+        margin, born = _NARROW * (start == end), np.isfinite(end)
+        chance, slopes = waiting(start - margin, z)
+        after, after_slopes = waiting((end + margin)[born], z[born])
+        chance[born] -= after
+        slopes[:, born] -= after_slopes
+        if design.truncation is None:
+            slopes *= a
+            slopes[design.degree + 1] = chance - ~born
+            chance = a * chance + (1 - a) * ~born
+        else:
+            never, never_slopes = waiting(np.full(len(start), design.truncation), z)
+            ever = np.maximum(1 - never, 1e-100)
+            slopes, chance = (slopes + never_slopes * chance / ever) / ever, chance / ever
+        chance = np.maximum(chance, 1e-100)
+        logs[part] = np.log(chance / np.where(margin > 0, 2 * margin, 1))
+        scores[:, part] = np.clip(slopes / chance, -1e12, 1e12)
+    return logs, scores
+
+
+def log_likelihood(design: Design, theta: Array, waits: Waits) -> tuple[float, Array]:
+    logs, scores = log_chances(design, theta, waits)
+    return float(logs @ waits.weight), scores @ waits.weight
+
+
+def product_limit(times: Array, leaving: Array, risk_ends: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """At the distinct ``times`` of the rows that are ``leaving``: those times, the weight at risk, and that lost."""
+    steps, step = np.unique(times[leaving], return_inverse=True)
+    order = np.argsort(risk_ends, kind="stable")
+    remaining = np.append(np.cumsum(weights[order][::-1])[::-1], 0)
+    return (
+        steps,
+        remaining[np.searchsorted(risk_ends[order], steps)],
+        np.bincount(step, weights[leaving], len(steps)),
+    )
+
+
+def survival(at_risk: Array, lost: Array) -> Array:
+    return np.cumprod(np.maximum(1 - np.nan_to_num(ratio(lost, at_risk)), 0))
