@@ -1,0 +1,1 @@
+"""From age groups to single years."""
