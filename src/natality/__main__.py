@@ -1,0 +1,4 @@
+from natality.cli.main import main
+
+if __name__ == "__main__":
+    main()

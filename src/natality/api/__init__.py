@@ -1,0 +1,1 @@
+"""The public functions. Each opens its source and hands it to the arithmetic."""

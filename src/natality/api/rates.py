@@ -1,0 +1,116 @@
+"""Functions that give or fit rates by age."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+from natality.api.sources import InputOptions, cell_options, load, opened
+from natality.curves.curve import Curve
+from natality.errors import InputError, at_least, choice, say
+from natality.fitting.batch import Models, chosen_models, fit_batch
+from natality.fitting.losses import LOSSES
+from natality.fitting.parallel import Workers
+from natality.fitting.resampling import scheme_note
+from natality.fitting.result import FitResult
+from natality.graduation import split
+from natality.keys import Where, as_list
+from natality.schedules import Schedules
+from natality.surveys.histories import survey_columns
+
+
+def checked_draws(bootstrap: int, seed: int) -> tuple[int, int]:
+    return at_least("--bootstrap", bootstrap, 20) if bootstrap else 0, at_least("--seed", seed, 0)
+
+
+def read(source: Any, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
+    """Read age-specific rates, inferring the layout, the ages and the unit.
+
+    Args:
+        source: A path, ``"-"``, ``"example:NAME"``, an open file, a DataFrame or ``Schedules``.
+        where: Which schedules to keep: ``{"code": "IRL", "year": "2000:2010"}`` or ``["code=IRL"]``.
+        **options: Overrides for what is inferred; see ``ReadOptions``.
+    """
+    return load(source, options, where).select(where)
+
+
+def survey_rates(source: Any, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
+    """Rates with jackknife standard errors, from a DHS women's file or other birth histories.
+
+    The result remembers the survey's clusters, so ``fit``, ``birth_orders`` and ``family_size`` can resample them.
+
+    Args:
+        source: A path, ``"example:survey"`` or a DataFrame.
+        where: Which subgroups, periods or orders to keep.
+        **options: The columns, the window and the ages; see ``HistoryOptions`` and ``SurveyOptions``.
+    """
+    container = opened(source, options)
+    if survey_columns(container, options, cell_options(options)) is None:
+        raise InputError(
+            f"{container.name}: lacks the 3 columns of a DHS women's file, v011, v008 and b3_01. For another survey "
+            "name its columns with --born, --interview and --births. For a table of rates use 'natality read'."
+        )
+    return read(container, where=where, **options)
+
+
+def fit(
+    source: Any,
+    model: Models = None,
+    *,
+    where: Where = None,
+    best: bool = False,
+    fix: Mapping[str, float] | Iterable[str] | None = None,
+    loss: str = "least-squares",
+    bootstrap: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **options: Unpack[InputOptions],
+) -> FitResult:
+    """Fit curves to every schedule, at the best optimum, and rank them by AICc.
+
+    Args:
+        source: As for ``read``.
+        model: A curve's name, a ``Curve``, or several. By default, every curve that the ages support, except
+            ``spline``; ``"all"`` includes it.
+        where: Which schedules to fit.
+        best: Keep only each schedule's best curve.
+        fix: Parameters to hold at a value, as in ``{"d": 12}``.
+        loss: ``least-squares``, ``weighted`` or ``poisson``.
+        bootstrap: The number of draws for bootstrap limits.
+        seed: The seed of the draws. The search itself has no randomness.
+        jobs: The number of processes, or -1 for one per core.
+        scheduler: The address of a Dask scheduler to run on.
+        **options: As for ``read`` or ``survey_rates``.
+    """
+    models, workers = chosen_models(model, fix), Workers(jobs, scheduler)
+    choice("loss", loss, LOSSES)
+    draws, seed = checked_draws(bootstrap, seed)
+    schedules = read(source, where=where, **options)
+    if loss == "poisson" and not schedules._has_counts:
+        raise InputError("The Poisson loss needs births and exposure. Give --exposure FILE.")
+    notes = [scheme_note(schedules, draws)] if draws else []
+    if loss == "weighted" and not schedules._has_counts:
+        notes.append("Without exposure, the weights take every year of age to have equally many women.")
+    pieces = fit_batch(schedules, models, workers, loss, draws, seed)
+    return FitResult(schedules, pieces, not as_list(model), best, [*schedules.notes, *map(say, notes)])
+
+
+def graduate(
+    source: Any,
+    method: str | Curve = "calibrated",
+    *,
+    where: Where = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **options: Unpack[InputOptions],
+) -> Schedules:
+    """Split age groups into single years that are never negative and keep each group's total.
+
+    Args:
+        source: As for ``read``.
+        method: ``calibrated``, ``hfd``, or a curve to fit.
+        where: Which schedules to split.
+        jobs: As for ``fit``.
+        scheduler: As for ``fit``.
+        **options: As for ``read`` or ``survey_rates``.
+    """
+    return split.graduate(read(source, where=where, **options), method, Workers(jobs, scheduler))

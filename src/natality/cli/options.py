@@ -1,0 +1,122 @@
+"""The options that commands share, declared once and added to their signatures."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+Command = Callable[..., None]
+File = Annotated[
+    str,
+    typer.Argument(metavar="FILE", help="A file, - for standard input, or example:NAME.", show_default=False),
+]
+
+
+def option(help: str, *flags: str, metavar: str | None = None, panel: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+def _group(panel: str, *rows: tuple[Any, ...]) -> list[inspect.Parameter]:
+    """Rows of (name, type, metavar, help, *flags). An option that is not given is None, or False for a switch."""
+    return [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if kind is bool else None,
+            annotation=Annotated[
+                kind if kind is bool else kind | None,
+                option(text, f"--{name.replace('_', '-')}", *flags, metavar=metavar, panel=panel),
+            ],
+        )
+        for name, kind, metavar, text, *flags in rows
+    ]
+
+
+WHERE = _group("Options", ("where", list[str], "KEY=VALUE", "Select; repeatable, with a,b lists and 2000:2010 ranges."))
+FORMAT = _group(
+    "Output",
+    ("format", str, "table|csv|json", "CSV and JSON carry full precision."),
+    ("output", str, "PATH", "Write .csv, .tsv, .json, .parquet, or .xlsx with all the tables.", "-o"),
+)
+OUTPUT = [
+    *_group("Output", ("table", str, "NAME", "Which table to give; the first named above is the default.")),
+    *FORMAT,
+    *_group(
+        "Output",
+        ("plot", str, "PATH", "Draw a figure: .png, .svg or .pdf."),
+        ("plot_kind", str, "KIND", "Which figure; the first named above is the default."),
+    ),
+]
+QUIET = _group("Output", ("quiet", bool, None, "Print warnings and errors, but not what was inferred.", "-q"))
+WORK = _group(
+    "Computing",
+    ("jobs", int, "N", "Processes to use, or -1 for one per core. Results do not depend on it."),
+    ("scheduler", str, "ADDRESS", "Run on this Dask cluster."),
+    ("seed", int, "N", "The seed of the bootstrap; 0 by default."),
+)
+BOOTSTRAP = _group("Options", ("bootstrap", int, "N", "Give bootstrap limits from N draws."))
+CLUSTERING = _group(
+    "Options",
+    ("groups", int, "N", "The number of clusters in the table groups; 2 by default."),
+    ("linkage", str, "METHOD", "single (the default), complete, average, ward, ..."),
+)
+CELLS = _group(
+    "Reading a file",
+    ("sheet", str, "NAME", "The workbook's sheet, or the archive's member."),
+    ("header_row", int, "N", "The row with the column names, counted from 1."),
+    ("encoding", str, "NAME", "The text's encoding, such as cp1251."),
+    ("decimal", str, "MARK", "The decimal mark: '.' or ','."),
+)
+RATES = _group(
+    "Reading a table of rates",
+    ("per", float, "N", "The rates are births per N women."),
+    ("ages", str, "completed|reached", "Age in completed years, or the age reached during the year."),
+    ("exposure", str, "FILE", "The woman-years, where FILE holds births."),
+    ("age_column", str, "COLUMN", "The column of ages."),
+    ("rate_column", str, "COLUMN", "The column of rates."),
+    ("births_column", str, "COLUMN", "The column of births."),
+    ("exposure_column", str, "COLUMN", "The column of woman-years."),
+    ("order_column", str, "COLUMN", "The column of birth orders."),
+    ("keys", list[str], "COLUMNS", "The columns that name a schedule."),
+)
+HISTORIES = _group(
+    "Reading birth histories",
+    ("by", list[str], "COLUMN", "Subgroups; repeatable."),
+    ("born", str, "COLUMN", "The woman's date of birth (v011)."),
+    ("interview", str, "COLUMN", "The interview's date (v008)."),
+    ("births", str, "PATTERN", "The children's dates of birth, such as 'b??2' (b3_01, ...)."),
+    ("weight", str, "COLUMN", "Sampling weights (v005)."),
+    ("cluster", str, "COLUMN", "Sampling clusters (v021)."),
+    ("missing", list[float], "CODE", "A code for a missing date; repeatable."),
+    ("births_file", str, "FILE", "A second file with a row for each birth."),
+    ("woman_id", str, "COLUMN", "The column that links it to the women (caseid)."),
+    ("drop_invalid", bool, None, "Leave out women with impossible dates, rather than stop."),
+)
+SURVEY = _group(
+    "Counting a survey's rates",
+    ("width", int, "YEARS", "The age groups' width: 5 (the default) or 1."),
+    ("orders", int, "N", "Rates for N birth orders, the last one open."),
+    ("window", int, "MONTHS", "The window before the interview; 36 by default."),
+    ("windows", int, "N", "N successive windows, going back."),
+    ("period", list[str], "YEARS", "Calendar years instead, such as 2010:2014; repeatable."),
+    ("cohort", list[str], "YEARS", "A birth cohort instead, such as 1980:1984; repeatable."),
+    ("min_age", int, "AGE", "The cohort of women aged this or more at the interview."),
+    ("age_range", str, "FIRST:LAST", "15:49 by default."),
+    ("factor", str, "COLUMN", "All-women factors for an ever-married sample (awfactt)."),
+    ("calendar_offset", int, "MONTHS", "Months to add to reach the Gregorian calendar."),
+)
+ANY_RATES = [*CELLS, *RATES, *HISTORIES, *SURVEY]
+
+
+def sharing(*groups: list[inspect.Parameter]) -> Callable[[Command], Command]:
+    """Give a command these options in place of its ``**options``."""
+
+    def extend(command: Command) -> Command:
+        own = [p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD]
+        parameters = [*own, *(parameter for group in groups for parameter in group)]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return command
+
+    return extend

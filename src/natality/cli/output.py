@@ -1,0 +1,92 @@
+"""Running an analysis for a command, and giving its result as asked."""
+
+import inspect
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pandas as pd
+
+from natality.api.sources import is_given
+from natality.cli.terminal import record_lines, table_lines
+from natality.errors import LOG, Caution, InputError, choice
+from natality.results import Result
+from natality.writing import FIGURES, file_format, write_tables, write_text
+
+
+def arguments(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were given, for the function. ``--quiet`` takes effect here."""
+    if options.pop("quiet", False):
+        for handler in LOG.handlers:
+            handler.addFilter(is_caution)
+    # Every command takes these, so that scripts can pass them alike; some have no use for them.
+    idle = {"jobs", "scheduler", "seed"} - set(inspect.signature(function).parameters)
+    return {name: value for name, value in options.items() if is_given(value) and name not in idle}
+
+
+def is_caution(record: logging.LogRecord) -> bool:
+    return isinstance(record.args, tuple) and isinstance(record.args[0], Caution)
+
+
+def keep_inputs(inputs: Iterable[Any], *outputs: str | None) -> None:
+    for output in outputs:
+        if (
+            output
+            and os.path.exists(output)
+            and any(
+                isinstance(path, str) and os.path.exists(path) and os.path.samefile(path, output) for path in inputs
+            )
+        ):
+            raise InputError(f"{output}: is also the input, which would be lost. Write to another path.")
+
+
+def _style(style: str | None, path: str | None) -> str:
+    style = style and choice("format", style, ["table", "csv", "json"])
+    if path and file_format(path) != style and style:
+        raise InputError(
+            f"--format {style} disagrees with -o {path}, whose extension sets the format. Leave out --format."
+        )
+    return style or "table"
+
+
+def _print(lines: Iterable[str]) -> None:
+    sys.stdout.writelines(f"{line}\n" for line in lines)
+
+
+def run(function: Callable[..., Result], file: str, **options: Any) -> None:
+    name, path, plot, kind = (options.pop(key) for key in ("table", "output", "plot", "plot_kind"))
+    style = _style(options.pop("format"), path)
+    if plot:
+        file_format(plot, FIGURES)
+    elif kind:
+        raise InputError("--plot-kind needs --plot PATH.")
+    keep_inputs([file, *options.values()], path, plot)
+    result = function(file, **arguments(function, options))
+    table = result.table(name)
+    if plot:
+        from natality.plots.catalogue import save_figure
+
+        save_figure(result, kind, plot)
+    if path:
+        result.save(path, None if file_format(path) == "xlsx" else name)
+    elif style == "table":
+        keys = [
+            column
+            for column in table.columns[: result._keys.shape[1]]
+            if column.removesuffix("_key") in result._keys or column in result._keys
+        ]
+        _print(table_lines(table, keys))
+    else:
+        write_text(table, sys.stdout, style)
+
+
+def catalogue(table: pd.DataFrame, name: str, format: str | None, output: str | None) -> None:
+    style = _style(format, output)
+    if output:
+        write_tables(output, {name: table})
+    elif style == "table":
+        _print(record_lines(table))
+    else:
+        write_text(table, sys.stdout, style)

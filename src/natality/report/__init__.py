@@ -1,0 +1,1 @@
+"""One self-contained page on whatever a file holds."""
