@@ -103,7 +103,7 @@ def telling(keys: pd.DataFrame) -> list[str]:
     def name_like(key: str) -> bool:
         return bool(keys[key].head(50).astype(str).str.fullmatch(r"\D+").any()) or key in ("year", "order")
 
-    for key in sorted(kept[::-1], key=name_like):
+    for key in sorted(kept, key=lambda key: (name_like(key), -kept.index(key))):
         if frame_ids(keys[[other for other in kept if other != key]]).max(initial=0) == distinct:
             kept.remove(key)
     return kept

@@ -1,5 +1,8 @@
 """Every built-in curve. The command's choices, the catalogue and the contract tests derive from here."""
 
+import copyreg
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -40,6 +43,14 @@ CURVES = {
         splines.SPLINE,
     )
 }
+
+
+def _reduce(each: Curve) -> Any:
+    """A built-in curve is pickled by name, so that it is the same object when it returns from a worker."""
+    return (curve, (each.name,)) if CURVES.get(each.name) is each else each.__reduce_ex__(2)
+
+
+copyreg.pickle(Curve, _reduce)
 
 
 def curve(name: str | Curve) -> Curve:

@@ -1,5 +1,6 @@
 """Reading waits: grouped counts, individual times or a survey; and the table of separations."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from natality.arrays import Array, first_rows, group_ids, split_rows
 from natality.errors import InputError, choice, listing, plural
 from natality.first_birth.likelihood import Waits
 from natality.keys import labels_of, snake_case
+from natality.reading.cells import Column
 from natality.reading.containers import Container, naming, open_source
 from natality.reading.identify import typed
 from natality.reading.numbers import holds_numbers
@@ -123,6 +125,14 @@ def _intervals(time: Array, event: Array, unit: str, notes: list[str]) -> tuple[
     return start, np.where(event, start + 1, np.inf)
 
 
+def _names_groups(column: Column) -> bool:
+    """Not if it numbers the women or measures something."""
+    few = len(column.texts) <= max(2, len(column) / 10)
+    return few and not (
+        len(column.texts) > 5 and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", text) for text in column.labels)
+    )
+
+
 def _unnamed_roles(
     records: Records, spare: list[str], roles: Columns, grouped: bool, time: str, notes: list[str]
 ) -> tuple[list[str], list[str]]:
@@ -138,9 +148,9 @@ def _unnamed_roles(
         return [], spare
     if roles.by:
         return [records.name(name) for name in roles.by], counts
-    keys = [name for name in spare if grouped or counts or len(records.text(name).texts) <= max(2, rows / 10)]
+    keys = [name for name in spare if grouped or counts or _names_groups(records.text(name))]
     if unused := [name for name in spare if name not in keys]:
-        notes.append(f"Not used, having too many values for a key: {listing(unused)}. See --covariate and --by.")
+        notes.append(f"Not used, since they do not seem to name groups: {listing(unused)}. See --covariate and --by.")
     return keys, counts
 
 

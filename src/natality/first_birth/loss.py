@@ -34,13 +34,15 @@ class LossTable:
     """The log of the chance of no live conception yet, for several variants of the parameters at once."""
 
     def __init__(
-        self, q: Array, variance: Array, chance: float, pause: float, window: float, eta: Array, end: float
+        self, q: Array, variance: Array, chance: float, pause: float, window: float, eta: Array | None, end: float
     ) -> None:
         lag = max(1, round(pause * _STEPS / window))
         step = max(pause / lag, window / 4000)
         u = step * np.arange(int(window / step) + 3)
-        low, high = eta.min() - 0.01, eta.max() + 0.01
-        nodes = low + (high - low) * (1 - np.cos(np.pi * np.linspace(0, 1, _MULTIPLIERS))) / 2 if eta.any() else eta[:1]
+        nodes = np.zeros(1)
+        if eta is not None:
+            # Covariates' effects are interpolated between Chebyshev nodes.
+            nodes = (eta.max() + eta.min() - (np.ptp(eta) + 0.2) * np.cos(np.linspace(0, np.pi, _MULTIPLIERS))) / 2
         frailty, weights = _frailties(variance)
         gained = np.maximum(np.diff(q @ integral_terms(np.minimum(u, end), q.shape[1])), 0)
         # Axes: time, variant, multiplier, frailty.

@@ -66,7 +66,9 @@ class Design:
         q, _, v, beta = self.split(theta)
         v, count = max(v, 0.0), len(q)
         if self.loss and self.loss_time:
-            conceiving = self._with_pauses(q, v, max(last - self.earliest, 1e-3), np.clip(z @ beta, -30, 30), end)
+            conceiving = self._with_pauses(
+                q, v, max(last - self.earliest, 1e-3), np.clip(z @ beta, -30, 30) if len(beta) else None, end
+            )
         else:
             conceiving = self._plain(q, v, end)
 
@@ -101,7 +103,7 @@ class Design:
 
         return conceiving
 
-    def _with_pauses(self, q: Array, v: float, window: float, eta: Array, end: float) -> Waiting:
+    def _with_pauses(self, q: Array, v: float, window: float, eta: Array | None, end: float) -> Waiting:
         from natality.first_birth.loss import LossTable
 
         # Derivatives come from variants of the parameters that are solved together.

@@ -74,7 +74,7 @@ class FirstBirthResult(Result):
     def distribution(
         self, where: Where = None, covariates: Mapping[str, float] | None = None
     ) -> FirstBirthDistribution:
-        """One group's fitted distribution. Covariates that are left out are 0; in the truncated form, all are fecund."""
+        """One group's fitted distribution. Covariates left out are 0; in the truncated form all are fecund."""
         rows = np.flatnonzero(matching(self._keys, where))
         if len(rows) != 1:
             raise InputError(f"There are {len(rows)} groups. Choose one with where={{{self._keys.columns[0]!r}: ...}}.")

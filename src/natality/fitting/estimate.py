@@ -59,7 +59,8 @@ class Fit:
     def reported(self, theta: Array) -> dict[str, Array]:
         """The parameters by name, and the quantities derived from them."""
         curve = self.model.curve
-        derived = curve._traits.derived(*theta.T) if curve._traits.derived else {}
+        with np.errstate(invalid="ignore"):
+            derived = curve._traits.derived(*theta.T) if curve._traits.derived else {}
         return {**dict(zip(curve._names, theta.T, strict=True)), **derived}
 
     def parameter_spread(self) -> Spread:

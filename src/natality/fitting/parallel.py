@@ -1,6 +1,8 @@
 """Running chunks of work, on one core or through joblib, with a progress bar on long runs."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -33,7 +35,22 @@ class Workers:
             with _dask(self.scheduler), joblib.parallel_config(backend="dask"):
                 return _collected(joblib.Parallel(-1, return_as="generator")(calls), len(tasks), title)
         pool = joblib.Parallel(self.jobs, return_as="generator", batch_size=1, max_nbytes=None)
-        return _collected(pool(calls), len(tasks), title)
+        with _deaf():
+            results = pool(calls)
+        return _collected(results, len(tasks), title)
+
+
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """Workers that start in here ignore Ctrl-C, so that only this process reacts to it, by ending them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @contextmanager

@@ -29,6 +29,7 @@ _UNITS = re.compile(
 _DATE = re.compile(
     r"(?i)o[ck]t\w*[-./ ](?:20)?14|14[-./ ]+o[ck]t\w*\.?|\d{4}-10-14.*|2014-10-01.*|(?:10/14|14[/.]10)[/.]\d{4}"
 )
+_INTERVAL = re.compile(r"\[(\d\d)[,;] ?(\d\d)([)\[\]])")
 TOTAL_WIDTH = 16  # a group this wide that overlaps others is their total
 
 
@@ -51,6 +52,8 @@ class Age:
 def parse_age(label: str) -> Age | None:
     if _DATE.fullmatch(label):
         return Age(10, 14)
+    if interval := _INTERVAL.fullmatch(label):
+        return Age(float(interval[1]), float(interval[2]), strict=interval[3] != "]")
     text = words.without_units(label)
     if re.search(r"\d{4}-\d\d|\d[eE][+-]?\d", text):
         return None
@@ -63,6 +66,8 @@ def parse_age(label: str) -> Age | None:
         return None
     below, above = _BELOW.search(text), _ABOVE.search(text)
     side = -1 if below and (not above or "up to" in text) else 1 if above else 0
+    if re.search(r"\d ?[-–]$", text) and values[0] >= 30:
+        side = 1  # the HFD's "12-" is open below, and a Nordic "45-" above
     rest = _NUMBER.sub(" ", _ABOVE.sub(" ", _BELOW.sub(" ", text)))
     return Age(values[0], side=side, strict=bool(_STRICTLY_BELOW.search(text)), rest=_tidy(rest))
 

@@ -175,7 +175,7 @@ def _covers(spans: list[Span], present: Array, known: Array, notes: list[str]) -
     spans[:] = slots
     covered = np.zeros((len(present), len(spans)), dtype=bool)
     for rows, chosen in kept:
-        covered[np.ix_(rows, chosen)] = True
+        covered[np.ix_(rows, np.array(chosen))] = True
     return covered
 
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from natality.arrays import Array
+from natality.reading import words
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ def frame_cells(frame: pd.DataFrame) -> Cells:
     index = frame.index
     numbering = index.names == [None] and pd.api.types.is_integer_dtype(index)
     # Unnamed whole numbers label the rows only if they are ages or years in order.
-    if numbering and not (len(index) > 2 and index.is_monotonic_increasing and _labels(index, frame)):
+    if numbering and not (len(index) > 1 and index.is_monotonic_increasing and _labels(index, frame)):
         parts = []
     else:
         parts = [((name,), index.get_level_values(k)) for k, name in enumerate(index.names)]
@@ -118,9 +119,17 @@ def frame_cells(frame: pd.DataFrame) -> Cells:
 
 
 def _labels(index: pd.Index, frame: pd.DataFrame) -> bool:
-    names = {str(name).casefold() for name in frame.columns}
-    return not names & {"age", "year", "time", "start"} and (
-        (index[0] >= 10 and index[-1] <= 60) or (index[0] >= 1700 and index[-1] <= 2200)
+    """Not if the numbers may be what is left of row numbers after a selection."""
+    if not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+        return False
+    headings = " ".join(words.plain(str(name)) for name in frame.columns)
+    if index[0] >= 1700 and index[-1] <= 2200:
+        return not words.YEAR.search(headings) and not words.AGE.fullmatch(headings.split(" ")[0])
+    return (
+        index[0] >= 10
+        and index[-1] <= 60
+        and not any(map(pd.api.types.is_integer_dtype, frame.dtypes.iloc[:-1]))
+        and not words.AGE.search(headings)
     )
 
 

@@ -16,6 +16,10 @@ from natality.reading.options import ReadOptions
 
 _HEAD = 120  # rows searched for the header
 _LEVELS = 3
+# A year as a heading, in the dress that R, Stata or a footnote gives it.
+_YEAR = re.compile(
+    r"(?i)^(?:x|y|yr|year)?[ _.]?((?:1[5-9]|2[01])\d\d)(?:\.0| ?\*+| ?\[[^\]]*\]| ?\(\w{1,3}\)| ?[pre])?$"
+)
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,7 @@ def _outline(cells: Cells, head: list[list[str]], last: int, age: int | None, si
     foot = cells.rows(after[-15:][filled[after[-15:]] == 1])
     titles = [" ".join(filter(None, row)) for row in head[: max(top, 0)] + foot if any(row)]
     levels = head[top : last + 1] if last >= 0 else [[""] * len(cells.columns)]
+    levels = [[_YEAR.sub(r"\1", cell) for cell in level] for level in levels]
     return Outline(levels, after, age, titles)
 
 

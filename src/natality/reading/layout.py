@@ -13,10 +13,12 @@ from natality.reading.ages import parse_age
 from natality.reading.cells import Cells, Column
 from natality.reading.headers import Outline, outline
 from natality.reading.measures import EXTRAS, spread_measures, words_beside
-from natality.reading.numbers import holds_nothing, holds_numbers, is_number, read_numbers
+from natality.reading.numbers import holds_nothing, holds_numbers, is_missing, is_number, read_numbers
 from natality.reading.options import ReadOptions
 from natality.reading.tidy import Tidy, repeated, stacked
 
+_FOOT = 200
+_NOTE = re.compile(r"(?i)^(sources?|notes?|quelle|fuente|fonte|bron|k[äi]l[ld][ae])\b|^(\(?\w\)|\*+|©|#) ?\w")
 _CODES = re.compile(r"(^| )(id|code|codes|no|number|fips|iso\w*|nuts\w*)$")
 
 
@@ -53,12 +55,25 @@ def _body(cells: Cells, table: Outline) -> tuple[Array, Column | None]:
         if repeats.any():
             repeats &= column.codes[rows] == column.texts.index(name).as_py()
     data &= ~repeats
+    data[len(rows) - _footnotes(cells, table) :] = False
     headings = np.flatnonzero(lone & ~data)
     if not data.any() or not len(headings) or headings[0] > np.flatnonzero(data)[-1]:
         return rows[data], None
     texts = ["".join(row) for row in cells.rows(rows[headings])]
     under = np.searchsorted(headings, np.flatnonzero(data))
     return rows[data], Column.of(["", *texts]).take(under)
+
+
+def _footnotes(cells: Cells, table: Outline) -> int:
+    """How many rows at the end are notes, which a separator in their text may have cut into cells."""
+    tail = cells.rows(table.body[-_FOOT:])
+    for count, row in enumerate(reversed(tail)):
+        filled = [cell for cell in row if cell]
+        aged = table.age is not None and parse_age(row[table.age]) and len(row[table.age]) < 30
+        figures = any(is_number(cell) or is_missing(cell) for cell in filled[1:])
+        if not _NOTE.search(filled[0]) and (aged or figures):
+            return count
+    return 0
 
 
 def _filled_down(column: Column) -> Column:
@@ -300,11 +315,12 @@ class _Down(_Layout):
             return False
         if words.YEAR.fullmatch(heading) or (words.ORDER.search(heading) and not words.order_in(name)):
             return False
-        if words.measure_in(name) == "exposure" and len(column.texts) > 1 and not _even(column, age):
+        # A column headed "population" holds women, unless it only numbers the populations.
+        if words.measure_in(name) == "exposure" and (not heading.startswith("pop") or max(map(len, sample)) > 2):
             return True
         # A key recurs with nearly every age; a rate does not. Zeros throughout are figures.
         return (sample == ["0"] and self.table.age is not None and k > self.table.age and _no_name(name)) or not _even(
-            column, age
+            _filled_down(column), age
         )
 
     def _chosen(self, figures: list[int]) -> list[int]:

@@ -92,7 +92,7 @@ def _description(table: Table, unit_said: str) -> str:
 def _without_totals(table: Table) -> Table:
     if "order" not in table.keys:
         raise InputError("has no birth orders. A fertility table needs rates, or births and exposure, by parity.")
-    keep = (table.keys["order"] != "all").to_numpy()
+    keep = np.array(table.keys["order"] != "all")
     values = {name: array[keep] for name, array in table.values.items()}
     if "exposure" in values:
         # Exposure by parity covers fewer years than the births do.
@@ -153,6 +153,12 @@ def _rates(table: Table, per: float | None, conditional: bool) -> tuple[Array, s
     if per is None:
         per, grounds = unit(table, stated)
     rates = stated / per
+    if counted and "births" in values and not table.tidy.exact:
+        exact = ratio(values["births"], values["exposure"])
+        if _rounds_to(exact * per, stated):
+            return np.where(
+                np.isnan(exact), rates, exact
+            ), "births divided by exposure, which round to the file's rates"
     if not conditional and (high := np.argwhere(rates > 1)).size:
         table.tidy.notes.append(
             Caution(
@@ -161,6 +167,11 @@ def _rates(table: Table, per: float | None, conditional: bool) -> tuple[Array, s
             )
         )
     return rates, f"births per {'woman' if per == 1 else f'{per:,.0f} women'}, {grounds}"
+
+
+def _rounds_to(exact: Array, stated: Array) -> bool:
+    digits = next((k for k in range(8) if np.allclose(stated, stated.round(k), 0, 1e-11, equal_nan=True)), None)
+    return digits is not None and not (np.abs(exact - stated) > 0.5001 * 10.0**-digits).any()
 
 
 def _check_exposure(table: Table) -> None:

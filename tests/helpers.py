@@ -1,0 +1,44 @@
+import io
+
+import numpy as np
+import pandas as pd
+
+import natality
+
+AGES = np.arange(15, 50)
+GROUPS = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
+
+
+def bell(c=0.14, mu=28.0, left=6.0, right=7.5):
+    return natality.curve("pk1")(AGES + 0.5, c, mu, left, right)
+
+
+def text_file(text, encoding="utf-8"):
+    return io.BytesIO(text.encode(encoding))
+
+
+def hfd_table(shared, name):
+    """An HFD file read without natality."""
+    return pd.read_csv(shared / "data" / "hfd" / f"{name}.txt", sep=r"\s+", skiprows=2, na_values=".")
+
+
+def wide(table, index, columns, values):
+    return table.pivot(index=index, columns=columns, values=values)
+
+
+def by_order(quanta=(0.85, 0.65, 0.25, 0.08), shift=0.0, **keys):
+    """A tidy table of Wald schedules. The last order is open."""
+    labels = [*map(str, range(1, len(quanta))), f"{len(quanta)}+"]
+    ages = np.arange(12, 56)
+    parts = [
+        pd.DataFrame(
+            {
+                **keys,
+                "order": label,
+                "age": ages,
+                "rate": natality.curve("wald")(ages + 0.5, c, 1000 + 200 * k, 26 + 2.5 * k + shift),
+            }
+        )
+        for k, (label, c) in enumerate(zip(labels, quanta, strict=True))
+    ]
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,99 @@
+"""Files as their producers publish them. The expected values are the producers' own, or sums made by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import hfd_table, wide
+
+import natality
+
+WPP = "WPP2019_FERT_F07_AGE_SPECIFIC_FERTILITY.csv"
+ONS = "birthssummary2022refreshedpopulations.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("name", "where", "tfr"),
+    [
+        ("estat_demo_frate.tsv", {"geo": "FR", "year": 2022}, 1.7807),
+        ("estat_demo_frate.tsv", {"geo": "BG", "year": 2022}, 1.7761),
+        (WPP, {"region_subregion_country_or_area": "World", "period": "1950-1955"}, 4.9675),
+        ("fm-fecondite-age-mere.csv", {"year": 1947}, 3.0366),
+        ("fm-fecondite-age-mere.csv", {"year": 2016}, 1.8937),
+        ("13100418.csv", {"geo": "Canada, place of residence of mother", "ref_date": 1991}, 1.7255),
+        ("AUS_state_fertility.csv", {"region": "Australia"}, 1.748),
+        (ONS, {"year": 2022}, 1.4955),
+    ],
+)
+def test_total_fertility(shared, name, where, tfr):
+    decimals = len(str(tfr).split(".")[1])
+    (found,) = natality.read(shared / "data" / "tables" / name, where=where).summary["tfr"]
+    assert found == pytest.approx(tfr, abs=0.5001 * 10.0**-decimals)
+
+
+def test_counts_are_kept(shared):
+    table = natality.read(shared / "data" / "tables" / "AUS_state_fertility.csv")["rates"]
+    assert table[["births", "exposure"]].iloc[0].tolist() == [7401, 722532]
+
+
+def test_eurostat_is_read_from_its_single_years_and_outer_groups(shared):
+    path = shared / "data" / "tables" / "estat_demo_frate.tsv"
+    raw = pd.read_csv(path, sep="\t", index_col=0).stack().str.extract(r"([\d.]+)")[0].astype(float)
+    parts = [(name.split(",")[4], int(year), name.split(",")[2]) for name, year in raw.index]
+    table = raw.set_axis(pd.MultiIndex.from_tuples(parts)).unstack()
+    sums = (
+        table[[f"Y{age}" for age in range(15, 50)]].sum(axis=1, skipna=False) + 5 * (table["Y10-14"] + table["Y_GE50"])
+    ).dropna()
+    found = natality.read(path).summary.set_index(["geo", "year"])["tfr"]
+    np.testing.assert_allclose(found[sums.index], sums)
+
+
+@pytest.mark.parametrize("name", ["estat_demo_frate.tsv", WPP])
+def test_whole_files_can_be_fitted(shared, name):
+    schedules = natality.read(shared / "data" / "tables" / name)
+    summary = natality.fit(schedules, "pk1").summary
+    assert len(summary) == len(schedules)
+    assert summary["igf"].median() > 99
+
+
+@pytest.mark.parametrize(
+    ("column", "name", "step"), [("tfr", "tfr", 1e-3), ("mean_age", "mab", 0.01), ("sd_age", "sdmab", 0.01)]
+)
+def test_the_hfds_own_indicators(shared, hfd, column, name, step):
+    published = hfd_table(shared, f"DEUTE{name}RRbo").set_index("Year").iloc[:, :6]
+    folder, orders = shared / "data" / "hfd", ["all", "1", "2", "3", "4", "5+"]
+    counted = natality.read(folder / "DEUTEbirthsRRbo.txt", exposure=folder / "DEUTEexposRR.txt")
+    found = wide(counted.summary, "year", "order", column)[orders]
+    np.testing.assert_allclose(found, published.loc[found.index], atol=0.51 * step)
+    # The file of rates has five decimals, too few for the ages of the rarest orders.
+    found = wide(hfd("DEUTEasfrRRbo").summary, "year", "order", column)[orders[:4]]
+    np.testing.assert_allclose(found, published.loc[found.index].iloc[:, :4], atol=step)
+
+
+def test_ages_reached_and_cohort_gaps(hfd):
+    squares = hfd("DEUTEasfrRRbo").select(order="all").summary.set_index("year")["mean_age"]
+    reached = hfd("DEUTEasfrVV").summary.set_index("year")["mean_age"]
+    assert (reached[squares.index] - squares).abs().max() < 0.03
+    cohort = hfd("DEUTEasfrVHbo").select(cohort=1961, order="1")
+    assert cohort.summary["status"].tolist() == ["incomplete"]
+    assert np.isnan(cohort.rates[0, cohort.age == 35]).all()
+
+
+def test_births_with_a_file_of_exposure(shared, hfd):
+    folder = shared / "data" / "hfd"
+    counted = natality.read(folder / "DEUTEbirthsRRbo.txt", exposure=folder / "DEUTEexposRR.txt")
+    np.testing.assert_allclose(counted.rates, hfd("DEUTEasfrRRbo").rates, atol=6e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("DEUTEasfrTR", "Lexis triangles"),
+        ("DEUTEtfrRRbo", "HFD file of another kind"),
+        ("DEUTEmi", "fertility-table"),
+        ("SWEbirthsRR", "--exposure"),
+        ("SWEexposRR", "exposure only"),
+    ],
+)
+def test_other_hfd_files_are_refused_by_name(hfd, name, cause):
+    with pytest.raises(natality.InputError, match=f"{name}.txt: .*{cause}"):
+        hfd(name)
