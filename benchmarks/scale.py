@@ -67,11 +67,12 @@ def orders(folder):
 
 def reading(folder):
     table = natality.read(HFD / "asfrRR.txt")["rates"].drop(columns="width")
-    pd.concat([table.assign(code=table["code"] + str(k)) for k in range(18)]).to_csv(folder / "tidy.csv", index=False)
-    yield row(
-        "read 2.1 million rows, against pandas",
-        *(seconds(lambda f=f: f(folder / "tidy.csv")) for f in (natality.read, pd.read_csv)),
-    )
+    table = pd.concat([table.assign(code=table["code"] + str(k)) for k in range(18)])
+    unrounded = table.assign(rate=table["rate"] * np.random.default_rng(0).uniform(0.9, 1.1, len(table)))
+    for name, rows in (("5 decimals", table), ("full precision", unrounded)):
+        rows.to_csv(folder / "tidy.csv", index=False)
+        times = (seconds(lambda f=f: f(folder / "tidy.csv"), 7) for f in (natality.read, pd.read_csv))
+        yield row(f"read 2.1 million rows at {name}, against pandas", *times)
     yield row(
         "read ten times asfrRR.txt, against once",
         *(seconds(lambda p=p: natality.read(p)) for p in (tenfold(folder), HFD / "asfrRR.txt")),

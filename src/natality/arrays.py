@@ -32,15 +32,36 @@ def moments(mass: Array, age: Array) -> tuple[Array, Array, Array]:
     return np.where(empty, np.nan, total), mean, np.where(variance >= 0, variance, np.nan)
 
 
-def group_ids(columns: Iterable[Array], rows: int) -> Array:
-    """Number the distinct rows of some columns of codes from 0, in order of first appearance."""
+def _combined(columns: Iterable[Array], rows: int) -> tuple[Array, int]:
+    """One number for each combination of codes, and how many numbers there could be."""
     ids, size = np.zeros(rows, dtype=np.int64), 1
     for codes in columns:
         count = int(codes.max(initial=0)) + 1
         if size * count > 2**62:
             ids, size = pd.factorize(ids)[0], rows
-        ids, size = ids * count + codes, size * count
-    return pd.factorize(ids)[0]
+        ids *= count
+        ids += codes
+        size *= count
+    return ids, size
+
+
+def group_ids(columns: Iterable[Array], rows: int) -> Array:
+    """Number the distinct rows of some columns of codes from 0, in order of first appearance."""
+    ids, _ = _combined(columns, rows)
+    # Keys mostly come in runs, and only the first row of each run needs hashing.
+    starts = np.flatnonzero(np.append(rows > 0, ids[1:] != ids[:-1]))
+    if len(starts) > rows / 4:
+        return pd.factorize(ids)[0]
+    return np.repeat(pd.factorize(ids[starts])[0], np.diff(starts, append=rows))
+
+
+def count_distinct(columns: Iterable[Array], rows: int) -> int:
+    ids, size = _combined(columns, rows)
+    if size > 16 * rows:
+        return len(pd.unique(ids))
+    seen = np.zeros(size, dtype=bool)
+    seen[ids] = True
+    return int(np.count_nonzero(seen))
 
 
 def frame_ids(frame: pd.DataFrame) -> Array:

@@ -1,53 +1,35 @@
 """The ``natality`` command: its subcommands, its notes on standard error, and its exit status."""
 
+import gc
 import io
 import logging
 import os
 import signal
 import sys
 import textwrap
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from natality._version import __version__
-from natality.cli import (
-    examples,
-    family_size,
-    fertility_table,
-    first_birth,
-    fit,
-    graduate,
-    models,
-    orders,
-    rates,
-    read,
-    report,
-)
 from natality.cli.output import is_caution
 from natality.cli.terminal import screen_width
 from natality.errors import LOG, InputError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+COMMANDS = (
+    "read",
+    "fit",
+    "orders",
+    "family-size",
+    "fertility-table",
+    "first-birth",
+    "rates",
+    "graduate",
+    "report",
+    "models",
+    "examples",
 )
-for module in (
-    read,
-    fit,
-    orders,
-    family_size,
-    fertility_table,
-    first_birth,
-    rates,
-    graduate,
-    report,
-    models,
-    examples,
-):
-    app.command(module.__name__.rsplit(".", 1)[1].replace("_", "-"))(module.command)
 
 
 def _version(wanted: bool) -> None:
@@ -56,13 +38,27 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Model human fertility from the file that you have. Try: natality fit example:ireland"""
+
+
+def _app(arguments: list[str]) -> typer.Typer:
+    helping = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings=helping,
+    )
+    # Building every command's options would take longer than a small fit.
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        app.command(name)(import_module(f"natality.cli.{name.replace('-', '_')}").command)
+    return app
 
 
 def _tell(kind: str, text: str) -> None:
@@ -88,12 +84,15 @@ class _Notes(logging.Handler):
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    if arguments is None:
+        gc.freeze()  # spares the collector the libraries' objects, which is a tenth of a short run
     handler = _Notes()
     LOG.addHandler(handler)
     # Being told to end is handled like Ctrl-C, so that scratch files and workers are cleared away.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(arguments, prog_name="natality")
+        arguments = sys.argv[1:] if arguments is None else arguments
+        _app(arguments)(arguments, prog_name="natality")
     except InputError as error:
         _tell("error", str(error))
         sys.exit(2)

@@ -87,6 +87,7 @@ class Problem:
         basis: Array,
         tolerance: float,
         least: float | None = None,
+        first: Array | None = None,
     ) -> tuple[Array, bool]:
         """Minimise within the limits, and with ``least``, where the log likelihood is at least that."""
         from scipy.optimize import minimize
@@ -98,7 +99,7 @@ class Problem:
             level, slope = objective(moved(x))
             return level, slope @ basis
 
-        x = np.zeros(len(origin))
+        x = np.zeros(len(origin)) if first is None else first
         # A curved hazard may dip below zero between the points that are checked; each dip adds a point.
         for _ in range(12):
             rows, floors = (
@@ -195,8 +196,16 @@ class Problem:
         least, origin = best.loglik - drop, best.theta
         slope = -side * np.eye(len(origin))[k] * np.sqrt(2 * drop) / np.linalg.norm(basis[k])
         for shrink in (1.0, 0.3, 0.05):
+            # The Wald limit is the natural start, since at the maximum the constraint has no slope to follow.
+            first = -slope @ basis
+            inside = shrink == 1 and all(row @ (origin + basis @ first) > floor for _, row, floor in self.limits)
             theta, success = self.solve(
-                lambda at: (slope @ (at - best.theta), slope), origin, shrink * basis, 1e-6, least
+                lambda at: (slope @ (at - best.theta), slope),
+                origin,
+                shrink * basis,
+                1e-4,
+                least,
+                first if inside else None,
             )
             excess = self.loglik(theta)[0] - least
             if success and excess > -1e-3 and (excess < 1e-3 or self.active(theta)):

@@ -42,8 +42,10 @@ def assemble(tidy: Tidy, options: ReadOptions) -> Table:
     spans, slot = _defined(tidy, options, spans, slot)
     check_cells(len(keys), len(spans), 100_000_000)
     present = np.zeros((len(keys), len(spans)), dtype=bool)
-    present[owner, slot] = True
-    values = {name: _scatter(tidy, name, owner, slot, present.shape) for name in tidy.values}
+    cell = owner * len(spans)
+    cell += slot
+    present.ravel()[cell] = True
+    values = {name: _scatter(tidy, name, cell, present) for name in tidy.values}
     known = np.any([~np.isnan(array) for array in values.values()], axis=0)
     if not known.any():
         raise InputError("has ages but no numbers: every value is missing. Check the download.")
@@ -53,24 +55,32 @@ def assemble(tidy: Tidy, options: ReadOptions) -> Table:
         tidy.notes.append(f"Set aside {plural(int((~has).sum()), 'schedule')} without a single number.")
         order = order[has[order]]
     columns = np.array(sorted(np.flatnonzero(present[order].any(axis=0)), key=lambda k: spans[k]))
-    check_cells(len(keys), len(spans), 100_000_000)
     age, width = np.array(spans)[columns].T
-    present = present[np.ix_(order, columns)]
-    grown = ((0, 0), (0, len(spans) - known.shape[1]))
-    values = {
-        name: np.where(present, np.pad(array, grown, constant_values=np.nan)[np.ix_(order, columns)], np.nan)
-        for name, array in values.items()
-    }
+    if (
+        (present.shape, present.all()) != (known.shape, True)
+        or not _unmoved(order, len(keys))
+        or not _unmoved(columns, len(spans))
+    ):
+        present = present[np.ix_(order, columns)]
+        grown = ((0, 0), (0, len(spans) - known.shape[1]))
+        for name, array in values.items():
+            values[name] = np.where(
+                present, np.pad(array, grown, constant_values=np.nan)[np.ix_(order, columns)], np.nan
+            )
     return Table(keys.iloc[order].reset_index(drop=True), age, width, present, values, tidy)
+
+
+def _unmoved(places: Array, count: int) -> bool:
+    return np.array_equal(places, np.arange(count))
 
 
 def _with_ages(tidy: Tidy) -> Tidy:
     """Set aside totals and unknown ages."""
     if len(tidy.age.texts) > 5000:
         raise InputError(f"has {len(tidy.age.texts):,} different ages. Name the right column with --age-column.")
-    usable = tidy.age.test(_is_age)
-    if usable.all():
+    if all(map(_is_age, tidy.age.labels)):
         return tidy
+    usable = tidy.age.test(_is_age)
     aside = tidy.age.take(~usable).labels
     if not usable.any():
         raise InputError(f"the age column holds no ages, but {listing(aside)}. Name it with --age-column.")
@@ -106,17 +116,19 @@ def _spans(tidy: Tidy, owner: Array, count: int) -> tuple[list[Span], Array]:
         return list(zip(lows[first].tolist(), tidy.width[first].tolist(), strict=True)), slot
     check_cells(count, len(ages), 100_000_000)
     has = np.zeros((count, len(ages)), dtype=bool)
-    has[owner, tidy.age.codes] = True
+    cell = owner * len(ages)
+    cell += tidy.age.codes
+    has.ravel()[cell] = True
     slots: dict[Span, int] = {}
     place, said = np.zeros(has.shape, dtype=np.int32), set()
     # The same label can mean different intervals beside different neighbours.
     for rows, mask in patterns(has):
         own = np.flatnonzero(mask)
         found, inferred = intervals([ages[k] for k in own], ages)
-        place[np.ix_(rows, own)] = [slots.setdefault(span, len(slots)) for span in found]
+        place[rows] = np.bincount(own, [slots.setdefault(span, len(slots)) for span in found], len(ages))
         said |= inferred
     tidy.notes += sorted(said)[:8]
-    return list(slots), place[owner, tidy.age.codes]
+    return list(slots), place.ravel()[cell]
 
 
 def _defined(tidy: Tidy, options: ReadOptions, spans: list[Span], slot: Array) -> tuple[list[Span], Array]:
@@ -138,20 +150,22 @@ def _defined(tidy: Tidy, options: ReadOptions, spans: list[Span], slot: Array) -
     return spans, slot
 
 
-def _scatter(tidy: Tidy, name: str, owner: Array, slot: Array, shape: tuple[int, ...]) -> Array:
+def _scatter(tidy: Tidy, name: str, cell: Array, present: Array) -> Array:
     values = tidy.values[name]
+    array = np.full(present.size, np.nan)
+    if np.count_nonzero(present) == len(cell):  # no cell comes twice
+        array[cell] = values
+        return array.reshape(present.shape)
     rows = np.flatnonzero(~np.isnan(values))
-    cell = owner[rows] * shape[1] + slot[rows]
-    array = np.full(shape[0] * shape[1], np.nan)
-    array[cell] = values[rows]
-    if (clash := np.flatnonzero(array[cell] != values[rows])).size:
-        first, second = rows[clash[0]], rows[np.flatnonzero(cell == cell[clash[0]])[-1]]
+    array[cell[rows]] = values[rows]
+    if (clash := rows[array[cell[rows]] != values[rows]]).size:
+        first, second = clash[0], rows[cell[rows] == cell[clash[0]]][-1]
         raise InputError(
             f"age {tidy.age[first]} appears twice with different values: {values[first]:g} in row "
             f"{tidy.lines[first]} and {values[second]:g} in row {tidy.lines[second]}. Remove one, or name "
             "the columns that tell them apart with --keys."
         )
-    return array.reshape(shape)
+    return array.reshape(present.shape)
 
 
 def _covers(spans: list[Span], present: Array, known: Array, notes: list[str]) -> Array:
@@ -173,9 +187,10 @@ def _covers(spans: list[Span], present: Array, known: Array, notes: list[str]) -
     if gaps:
         notes.append(f"In {plural(gaps, 'schedule')} some ages are skipped; they count as missing.")
     spans[:] = slots
+    check_cells(len(present), len(spans), 100_000_000)
     covered = np.zeros((len(present), len(spans)), dtype=bool)
     for rows, chosen in kept:
-        covered[np.ix_(rows, np.array(chosen))] = True
+        covered[rows] = np.isin(np.arange(len(spans)), chosen)
     return covered
 
 

@@ -14,21 +14,25 @@ from natality.arrays import Array
 from natality.reading import words
 
 
-@dataclass(frozen=True, eq=False)
 class Column:
     """Each row's code into a list of distinct texts, so that a text is interpreted only once."""
 
-    codes: Array
-    texts: pa.Array
+    def __init__(self, codes: Array, texts: pa.Array) -> None:
+        self.codes, self.texts = codes, texts
 
     @classmethod
     def of(cls, cells: Sequence[str] | pa.Array | pa.ChunkedArray) -> "Column":
         if not isinstance(cells, pa.Array | pa.ChunkedArray):
             cells = pa.array(cells, pa.string())
-        encoded = pc.dictionary_encode(pc.fill_null(pc.utf8_trim(cells, " \t\r\n\xa0\u202f\u200b\ufeff"), ""))
+        encoded = cells if pa.types.is_dictionary(cells.type) else pc.dictionary_encode(pc.fill_null(cells, ""))
         if isinstance(encoded, pa.ChunkedArray):
             encoded = encoded.combine_chunks()
-        return cls(encoded.indices.to_numpy(zero_copy_only=False), encoded.dictionary)
+        codes, texts = encoded.indices.to_numpy(zero_copy_only=False), encoded.dictionary
+        trimmed = pc.utf8_trim(texts, " \t\r\n\xa0\u202f\u200b\ufeff")
+        if trimmed.equals(texts):
+            return cls(codes, texts)
+        merged = pc.dictionary_encode(trimmed)
+        return cls(merged.indices.to_numpy()[codes], merged.dictionary)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -44,9 +48,25 @@ class Column:
         return self.texts.take(pa.array(self.codes[rows])).to_pylist()
 
     def take(self, rows: Array | slice) -> "Column":
-        """Some rows, keeping only the texts that they use, in order of first appearance."""
-        codes, used = pd.factorize(self.codes[rows])
-        return Column(codes, self.texts.take(pa.array(used)))
+        """Some rows, keeping only the texts that they use."""
+        codes, used = self.codes[rows], np.zeros(len(self.texts), dtype=bool)
+        if isinstance(rows, slice) and rows.step is None and len(self) - len(codes) < 20:
+            # Only the texts of the few rows that are left out can go out of use.
+            start, stop, _ = rows.indices(len(self))
+            used[:] = True
+            for code in np.unique(np.append(self.codes[:start], self.codes[stop:])):
+                used[code] = (codes == code).any()
+        else:
+            used[codes] = True
+        first = int(used.argmax()) if used.any() else 0
+        # Usually only the heading drops out.
+        if used[first:].all():
+            return Column(codes - first, self.texts[first:])
+        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], self.texts.filter(pa.array(used)))
+
+    def equals(self, text: str) -> Array:
+        code = pc.index(self.texts, text).as_py()
+        return self.codes == code if code >= 0 else np.zeros(len(self), dtype=bool)
 
     def test(self, question: Callable[[str], Any]) -> Array:
         """The answer for each row."""
@@ -58,7 +78,43 @@ class Column:
 
     @cached_property
     def blank(self) -> Array:
-        return self.codes == pc.index(self.texts, "").as_py()
+        return self.equals("")
+
+
+class Fractions(Column):
+    """A long column of numbers that are parsed already. Its texts are made only if they are asked for.
+
+    ``words`` holds, by row, the few cells at its ends that are neither numbers nor blank.
+    """
+
+    def __init__(self, values: Array, words: dict[int, str]) -> None:
+        self.values, self.words = values, words
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("codes", "texts"):
+            raise AttributeError(name)
+        whole = Column.of(self.cells())
+        self.codes, self.texts = whole.codes, whole.texts
+        return getattr(self, name)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, row: int) -> str:
+        return self.words.get(row) or text_of(float(self.values[row]))
+
+    def cells(self, rows: slice | Array = slice(None)) -> list[str]:
+        return [self[row] for row in (range(len(self))[rows] if isinstance(rows, slice) else rows)]
+
+    def take(self, rows: Array | slice) -> Column:
+        worded = np.zeros(len(self), dtype=bool)
+        worded[list(self.words)] = True
+        return super().take(rows) if worded[rows].any() else Fractions(self.values[rows], {})
+
+    def equals(self, text: str) -> Array:
+        found = self.values == float(text) if text.isdecimal() else np.isnan(self.values) & (not text)
+        found[list(self.words)] = [word == text for word in self.words.values()]
+        return found
 
 
 @dataclass
@@ -87,7 +143,11 @@ class Cells:
     @cached_property
     def filled(self) -> Array:
         """How many cells of each row are not blank."""
-        return sum((~column.blank for column in self.columns), np.zeros(len(self), dtype=np.int32))
+        count = np.full(len(self), len(self.columns), dtype=np.int32)
+        for column in self.columns:
+            if column.blank.any():
+                count -= column.blank
+        return count
 
 
 def text_of(value: Any) -> str:

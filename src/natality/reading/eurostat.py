@@ -16,11 +16,13 @@ _LABELLED = {"Y_GE50": "Y50-54", "50 years or over": "Y50-54"}
 def read_eurostat(cells: Cells, decimal: str | None) -> Tidy | None:
     """The table of a Eurostat file, or None if this is not one."""
     header = cells.rows(slice(1))[0]
-    rows = np.flatnonzero(cells.filled[1:] > 1) + 1
     corner = next((k for k, name in enumerate(header) if re.search(r"\\time", name, re.IGNORECASE)), None)
     lower = [name.lower() for name in header]
+    sdmx = {"time_period", "obs_value", "geo"} <= set(lower)
+    if (corner is None and not sdmx) or not len(rows := np.flatnonzero(cells.filled[1:] > 1) + 1):
+        return None
     labels: dict[str, Column] = {}
-    if corner is not None and len(rows):
+    if corner is not None:
         for k in range(corner + 1):
             names, column = lower[k].split("\\")[0].split(","), cells.columns[k].take(rows)
             parts = [[*label.split(","), *[""] * len(names)] for label in column.labels]
@@ -28,7 +30,7 @@ def read_eurostat(cells: Cells, decimal: str | None) -> Tidy | None:
         years = [k for k in range(corner + 1, len(header)) if header[k]]
         labels = {name: repeated(column, len(years)) for name, column in labels.items()}
         labels["year"] = stacked([header[k] for k in years], len(rows))
-    elif {"time_period", "obs_value", "geo"} <= set(lower) and len(rows):
+    else:
         years = [lower.index("obs_value")]
         # With labels, each code's column is followed by one of words.
         codes = [k for k, name in enumerate(header) if name.islower() and lower[k] not in _ABOUT]
@@ -38,8 +40,6 @@ def read_eurostat(cells: Cells, decimal: str | None) -> Tidy | None:
             name: column.relabel(re.sub(r"^(\w[\w-]*):.*", r"\1", text) for text in column.labels)
             for name, column in labels.items()
         }
-    else:
-        return None
     if "age" not in labels or not years:
         if "geo" in labels and corner is not None:
             raise InputError("is a Eurostat table without ages. Download demo_frate instead.")

@@ -100,7 +100,8 @@ def _upwards(head: list[list[str]], last: int) -> int:
 def _outline(cells: Cells, head: list[list[str]], last: int, age: int | None, single: bool) -> Outline:
     top = last if single else _upwards(head, last)
     filled = cells.filled
-    after = np.flatnonzero(filled[last + 1 :]) + last + 1
+    after = np.flatnonzero(filled > 0)
+    after = after[np.searchsorted(after, last + 1) :]
     foot = cells.rows(after[-15:][filled[after[-15:]] == 1])
     titles = [" ".join(filter(None, row)) for row in head[: max(top, 0)] + foot if any(row)]
     levels = head[top : last + 1] if last >= 0 else [[""] * len(cells.columns)]

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from natality.arrays import Array, first_rows, group_ids
+from natality.arrays import Array, count_distinct, first_rows, group_ids
 from natality.errors import InputError, listing, unknown
 from natality.keys import names, period_of, snake_case
 from natality.reading import words
@@ -18,35 +18,35 @@ from natality.reading.tidy import Tidy
 _UNKNOWN = re.compile(r"unk|not stated|unspecified|inconnu|non declare|no consta|unbekannt|onbekend|ignorad|^ns$")
 
 
-def _count(columns: list[Array], rows: int) -> int:
-    return int(group_ids(columns, rows).max(initial=-1)) + 1
-
-
 def _keys(tidy: Tidy) -> list[str]:
     """The fewest labels that tell the rows apart, and then those that merely describe a schedule."""
     rows, labels = len(tidy.lines), tidy.labels
     parsed = [parse_age(label) for label in tidy.age.labels]
-    ages = pd.factorize(pd.Series([age and (age.low, age.high, age.side) for age in parsed]))[0][tidy.age.codes]
+    ages = pd.factorize(pd.Series([age and (age.low, age.high, age.side) for age in parsed]))[0].astype(np.int16)[
+        tidy.age.codes
+    ]
     cell = [ages, *([] if tidy.measure is None else [tidy.measure])]
     varied = [name for name, column in labels.items() if len(column.texts) > 1]
     flags = {name for name in labels if words.FLAGS.fullmatch(words.plain(name))}
 
     def tied_to_age(name: str) -> bool:
         column = labels[name]
-        few = len(column.texts) >= len(parsed) > 1
-        return few and _count([column.codes, ages], rows) == len(column.texts)
+        # The first rows usually settle it.
+        return len(column.texts) >= len(parsed) > 1 and all(
+            count_distinct([column.codes[:some], ages[:some]], some) == count_distinct([column.codes[:some]], some)
+            for some in (min(rows, 1000), rows)
+        )
 
     usable = [name for name in varied if not tied_to_age(name) and not (name in flags and labels[name].blank.any())]
     needed = list(usable)
-    distinct = _count([*cell, *(labels[name].codes for name in needed)], rows)
+    distinct = count_distinct([*cell, *(labels[name].codes for name in needed)], rows)
     first = [name for name in usable if name in flags or name == "#section" or words.COHORT.search(words.plain(name))]
     for name in [*first, *(name for name in reversed(usable) if name not in first)]:
         others = [labels[other].codes for other in needed if other != name]
         # Fewer combinations than distinct rows cannot tell them apart, which spares the count.
         room = np.prod([float(codes.max()) + 1 for codes in [*cell, *others]])
-        if room >= distinct and _count([*cell, *others], rows) == distinct:
+        if room >= distinct and count_distinct([*cell, *others], rows) == distinct:
             needed.remove(name)
-    lows = np.array([age.low if age else 0 for age in parsed])[tidy.age.codes]
     kept = list(needed)
     for name in [name for name in labels if name not in needed and name not in flags and name != "#section"]:
         if words.DESCRIPTIVE.fullmatch(words.plain(name)) or labels[name].blank.all():
@@ -56,6 +56,7 @@ def _keys(tidy: Tidy) -> list[str]:
             continue
         whole = group_ids((labels[key].codes for key in kept), rows)
         parts = group_ids([whole, labels[name].codes], rows)
+        lows = np.array([age.low if age else 0 for age in parsed])[tidy.age.codes]
         if parts.max() == whole.max() or (name in usable and _side_by_side(whole, parts, lows, labels[name])):
             kept.append(name)
     return [name for name in labels if name in kept]

@@ -10,7 +10,7 @@ from natality.errors import InputError, listing, plural
 from natality.keys import names, period_of, snake_case
 from natality.reading import words
 from natality.reading.ages import parse_age
-from natality.reading.cells import Cells, Column
+from natality.reading.cells import Cells, Column, Fractions
 from natality.reading.headers import Outline, outline
 from natality.reading.measures import EXTRAS, spread_measures, words_beside
 from natality.reading.numbers import holds_nothing, holds_numbers, is_missing, is_number, read_numbers
@@ -31,7 +31,7 @@ def tidy_table(cells: Cells, options: ReadOptions) -> Tidy:
     columns = {k: column.take(rows) for k, column in enumerate(cells.columns)}
     columns = {k: column for k, column in columns.items() if table.name(k) or not column.blank.all()}
     reader = _Down if table.age is not None else _Across
-    tidy = reader(cells, table, columns, cells.lines[body], options).tidy(sections)
+    tidy = reader(cells, table, columns, cells.lines[rows], options).tidy(sections)
     tidy.titles = table.titles
     if "value" in tidy.values:
         tidy = spread_measures(tidy)
@@ -48,13 +48,14 @@ def _body(cells: Cells, table: Outline) -> tuple[Array, Column | None]:
     if table.age is not None:
         # An age whose value is blank is a missing rate, not a heading.
         labels = cells.columns[table.age].cells(rows[lone])
-        usual = {age.rest for label in cells.columns[table.age].cells(rows[data][:500]) if (age := parse_age(label))}
+        usual = {
+            age.rest for label in cells.columns[table.age].cells(rows[:500][data[:500]]) if (age := parse_age(label))
+        }
         data[lone] = [bool((age := parse_age(label)) and age.rest in usual) for label in labels]
-    repeats = np.ones(len(rows), dtype=bool)
+    repeats = np.ones(len(cells), dtype=bool)
     for column, name in list(zip(cells.columns, table.levels[-1], strict=True))[:12]:
-        if repeats.any():
-            repeats &= column.codes[rows] == column.texts.index(name).as_py()
-    data &= ~repeats
+        repeats &= column.equals(name)
+    data &= ~repeats[rows]
     data[len(rows) - _footnotes(cells, table) :] = False
     headings = np.flatnonzero(lone & ~data)
     if not data.any() or not len(headings) or headings[0] > np.flatnonzero(data)[-1]:
@@ -154,7 +155,14 @@ def _stack(
     """One row per value cell, with each level of heading that varies as a further label."""
     rows, count = len(layout.lines), len(values)
     labels = {name: repeated(column, count) for name, column in labels.items()}
-    tidy = Tidy(labels, age, {"value": np.concatenate(values)}, np.tile(layout.lines, count), kind, notes=layout.notes)
+    tidy = Tidy(
+        labels,
+        age,
+        {"value": np.concatenate(values) if count > 1 else values[0]},
+        np.tile(layout.lines, count) if count > 1 else layout.lines,
+        kind,
+        notes=layout.notes,
+    )
     corner = " ".join(
         [
             *(level[k] for level in layout.table.levels for k in layout.columns if k < 2),
@@ -303,6 +311,8 @@ class _Down(_Layout):
     def _holds_figures(self, k: int, age: Column) -> bool:
         column, name = self.columns[k], self.table.name(k)
         heading = words.plain(name)
+        if isinstance(column, Fractions):
+            return True
         measured = words.measure_in(name) in ("rate", "births") or bool(words.VALUE.search(heading) or period_of(name))
         if not holds_numbers(column):
             return measured and holds_nothing(column)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from natality.arrays import Array, first_rows, group_ids
+from natality.arrays import count_distinct
 from natality.errors import listing
 from natality.reading import words
 from natality.reading.ages import parse_age
@@ -81,5 +81,4 @@ def spread_measures(tidy: Tidy) -> Tidy:
 
 
 def _follows(label: Column, measure: Column) -> bool:
-    ids: Array = group_ids([measure.codes, label.codes], len(label))
-    return len(label.texts) > 1 and len(first_rows(ids)) == len(measure.texts)
+    return len(label.texts) > 1 and count_distinct([measure.codes, label.codes], len(label)) == len(measure.texts)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from natality.arrays import Array
 from natality.errors import InputError, choice
-from natality.reading.cells import Cells, Column
+from natality.reading.cells import Cells, Column, Fractions
 
 _MISSING = (
     r"(?i)^(?:|[.…·:*\-–—−_/?xX]+|n[./]?[ad]\.?|n\.?p\.?|nan|null|none|missing|<na>|#n/a|#div/0!|#null!|"
@@ -101,11 +101,15 @@ def read_numbers(
     columns: Sequence[Column], names: Sequence[str], lines: Array, cells: Cells, decimal: str | None
 ) -> list[Array]:
     """The columns as numbers, read in one style. A cell that is neither number nor missing mark is an error."""
-    mark = choice("decimal mark", decimal, ".,") if decimal else _decimal_mark(columns, cells)
+    parsed = any(isinstance(column, Fractions) for column in columns)
+    mark = choice("decimal mark", decimal, ".,") if decimal else "." if parsed else _decimal_mark(columns, cells)
     if mark == "," and not decimal:
         cells.notes.append("Numbers have decimal commas.")
     numbers = []
     for column, name in zip(columns, names, strict=True):
+        if isinstance(column, Fractions) and not column.words and mark == ".":
+            numbers.append(column.values)
+            continue
         values, bad = _parse(column.texts, mark)
         if bad.any() and (rows := np.flatnonzero(bad[column.codes])).size:
             raise InputError(
@@ -118,7 +122,7 @@ def read_numbers(
 
 def holds_numbers(column: Column) -> bool:
     """Whether most of a column's cells that are not missing marks are numbers."""
-    sample = column.texts.take(pa.array(column.codes[:: max(1, len(column) // 3000)]))
+    sample = pa.array(column.cells(slice(None, None, max(1, len(column) // 997))), pa.string())
     known = ~_has(sample, _MISSING)
     return bool(known.any() and _has(sample, _NUMBER)[known].mean() > 0.6)
 

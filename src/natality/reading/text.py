@@ -15,7 +15,7 @@ import pyarrow.csv
 
 from natality.arrays import Array
 from natality.errors import InputError
-from natality.reading.cells import Cells, Column
+from natality.reading.cells import Cells, Column, Fractions
 from natality.reading.containers import check_cells
 
 _MARKS = {
@@ -28,6 +28,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _CODE_PAGES += ["cp850", "cp932", "cp949", "gb18030", "big5", "koi8_r", "cp866", "cp874"]
 _EDGE = 200  # lines at each end that may be titles or footnotes
 _SAMPLE = 2**18
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
@@ -162,26 +163,52 @@ def _delimited_quickly(data: bytes, separator: str) -> Cells | None:
         return None
     head, tail = _parse(data[:start].decode(), separator), _parse(data[end + 1 :].decode(), separator)
     width = len(head[-1])
-    if width < 2 or re.search(rb'[,;] +"', data[:start]) or len(head[0]) == width - 1:
+    too_wide = any(len(row) > width and row[-1].strip().isdigit() for row in head + tail)
+    if width < 2 or too_wide or re.search(rb'[,;] +"', data[:start]) or len(head[0]) == width - 1:
         return None
-    check_cells(data.count(b"\n"), width)
-    names = [str(k) for k in range(width)]
-    try:
-        middle = pyarrow.csv.read_csv(
-            pa.py_buffer(data)[start : end + 1],
-            pyarrow.csv.ReadOptions(column_names=names, block_size=2**22),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=b'"' in data, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-    except pa.ArrowInvalid:
-        return None
-    columns = []
-    for k in range(width):
-        top, bottom = (pa.array([row[k] if k < len(row) else "" for row in part], pa.string()) for part in (head, tail))
-        columns.append(Column.of(pa.chunked_array([top, *middle[k].chunks, bottom])))
-    if any(len(row) > width and row[-1].strip().isdigit() for row in head + tail):
-        return None
-    return Cells(columns, np.arange(len(columns[0])) + 1)
+    check_cells(len(data) * _EDGE // start, width)
+    ends = [[[row[k].strip() if k < len(row) else "" for row in part] for part in (head, tail)] for k in range(width)]
+    words = pa.dictionary(pa.int32(), pa.string())
+    guessed = [pa.float64() if _are_fractions(top[_EDGE // 2 :]) else words for top, _ in ends]
+    for types in (guessed, [words] * width):
+        names = [str(k) for k in range(width)]
+        try:
+            middle = pyarrow.csv.read_csv(
+                pa.py_buffer(data)[start : end + 1],
+                pyarrow.csv.ReadOptions(column_names=names, block_size=2**22),
+                pyarrow.csv.ParseOptions(
+                    delimiter=separator, newlines_in_values=b'"' in data, ignore_empty_lines=False
+                ),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict(zip(names, types, strict=True)), check_utf8=False, null_values=["", "NA"]
+                ),
+            )
+            columns = [_joined(top, cells, bottom) for (top, bottom), cells in zip(ends, middle.columns, strict=True)]
+        except pa.ArrowInvalid:
+            continue
+        return Cells(columns, np.arange(1, len(columns[0]) + 1))
+    return None
+
+
+def _are_fractions(cells: list[str]) -> bool:
+    """Plain numbers that vary as no key does. One is under 1, which shows the point to be decimal."""
+    plain = all(_PLAIN.fullmatch(cell) or not cell for cell in cells)
+    return plain and len(set(cells)) > len(cells) / 5 and any(cell.startswith("0.") for cell in cells)
+
+
+def _joined(top: list[str], middle: pa.ChunkedArray, bottom: list[str]) -> Column:
+    if middle.type != pa.float64():
+        first, last = (pa.array(part, pa.string()).dictionary_encode() for part in (top, bottom))
+        return Column.of(pa.chunked_array([first, *middle.chunks, last]))
+    first, last = (
+        np.array([cell if _PLAIN.fullmatch(cell) else "nan" for cell in part], dtype=float) for part in (top, bottom)
+    )
+    values = np.concatenate([first, *(chunk.to_numpy(zero_copy_only=False) for chunk in middle.chunks), last])
+    if np.isinf(values).any():
+        raise pa.ArrowInvalid("an infinite value")
+    cells = [*enumerate(top), *enumerate(bottom, len(values) - len(bottom))]
+    words = {row: cell for row, cell in cells if cell and not _PLAIN.fullmatch(cell)}
+    return Fractions(values, words)
 
 
 def _aligned(data: bytes) -> Cells:

@@ -43,7 +43,7 @@ class Tidy:
 
 def repeated(column: Column, times: int) -> Column:
     """A column once for each of the value columns that are stacked."""
-    return Column(np.tile(column.codes, times), column.texts)
+    return column if times == 1 else Column(np.tile(column.codes, times), column.texts)
 
 
 def stacked(labels: list[str], rows: int) -> Column:

@@ -1,5 +1,7 @@
 """The unit of a file's rates, from its headings and a plausible total fertility rate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from natality.arrays import Array, moments, ratio
@@ -8,6 +10,7 @@ from natality.reading import words
 from natality.reading.assemble import Table
 
 _UNITS = (1.0, 100.0, 1000.0, 10_000.0, 100_000.0)
+_SAMPLE = 5000  # schedules by which the unit is judged
 HIGHEST_TFR = 13.0  # above the marital fertility of the Hutterites
 NEEDS_EXPOSURE = "Give the number of women by age with --exposure FILE"
 
@@ -51,6 +54,9 @@ def _not_rates(table: Table, values: Array, total: Array, stated: set[float]) ->
 
 def unit(table: Table, values: Array) -> tuple[float, str]:
     """The number of women that the rates are per, and the grounds for it."""
+    if len(values) > _SAMPLE:
+        some = np.random.default_rng(0).choice(len(values), _SAMPLE, replace=False)
+        table, values = replace(table, keys=table.keys.iloc[some]), values[some]
     total, peak, spread, (lowest, highest) = _profile(table, values)
     if not len(total):
         return 1.0, "all rates are zero"
