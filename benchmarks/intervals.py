@@ -33,6 +33,8 @@ def covered(result, rates):
     for order, ppr in zip(ORDERS, quanta[:3] / np.append(1, quanta[:2]), strict=False):
         rows = result.orders[result.orders["order"] == order].reset_index()
         hits[f"ppr {order}"] = rows["ppr_lower"].le(ppr) & rows["ppr_upper"].ge(ppr)
+        age = np.average(AGES + 0.5, weights=rates[int(order) - 1])
+        hits[f"age {order}"] = rows["mean_age_lower"].le(age) & rows["mean_age_upper"].ge(age)
     return pd.DataFrame(hits)
 
 

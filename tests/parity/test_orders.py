@@ -112,6 +112,7 @@ def test_age_groups_work():
     table = by_order().query("15 <= age < 55")
     grouped = table.groupby(["order", table["age"] // 5 * 5])["rate"].mean().reset_index()
     assert natality.birth_orders(grouped, "wald").orders["quantum"][:3].tolist() == pytest.approx([0.85, 0.65, 0.25])
+    assert natality.birth_orders(grouped).orders["model"].tolist() == ["wald"] * 3 + ["none"]
 
 
 def test_the_automatic_choice_keeps_observed_rates_for_a_poor_fit_and_the_open_order():

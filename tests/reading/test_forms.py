@@ -337,3 +337,16 @@ def test_long_files_take_the_quick_path_to_the_same_result():
 def test_extreme_fertility_per_1000_is_told_from_other_units(tfr, sd):
     rates = natality.curve("split-normal")(AGES + 0.5, tfr, 31, sd, sd)
     np.testing.assert_allclose(natality.read(pd.DataFrame({"age": AGES, "x": rates * 1000})).rates[0], rates)
+
+
+def test_a_row_of_sums_is_set_aside():
+    table = PER_1000.rename_axis(None)
+    check(text_file(pd.concat([table, table.sum().to_frame("Total").T]).to_csv()))
+
+
+def test_a_misspelt_key_does_not_pass_for_two_complete_schedules():
+    schedules = natality.read(
+        LONG.assign(Year=2000, Place=["são tomé", *["São\xa0Tomé"] * 3, *["Sa\u0303o Tomé"] * 3, *["Other"] * 7])
+    )
+    assert schedules.summary["status"].tolist() == ["incomplete", "incomplete", "ok"]
+    assert any("differ only in spelling" in note for note in schedules.notes)

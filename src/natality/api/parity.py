@@ -5,8 +5,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from natality.api.rates import checked_draws, read
-from natality.api.sources import InputOptions, cell_options, given, is_given, load, opened
+from natality.api.rates import checked_draws
+from natality.api.sources import InputOptions, cell_options, given, is_given, load, opened, selected
 from natality.arrays import frame_ids
 from natality.curves.curve import Curve
 from natality.errors import InputError, at_least, choice
@@ -158,4 +158,4 @@ def family_size(
     """
     most = None if max_children is None else at_least("--max-children", max_children, 1)
     replicates = Replicates(*checked_draws(bootstrap, seed))
-    return FamilySizeResult(read(source, where=where, **options), sterile, most, replicates)
+    return FamilySizeResult(selected(source, where, options), sterile, most, replicates)

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
-from natality.api.sources import InputOptions, cell_options, load, opened
+import numpy as np
+
+from natality.api.sources import InputOptions, cell_options, opened, selected
 from natality.curves.curve import Curve
 from natality.errors import InputError, at_least, choice, say
 from natality.fitting.batch import Models, chosen_models, fit_batch
@@ -13,6 +15,7 @@ from natality.fitting.resampling import scheme_note
 from natality.fitting.result import FitResult
 from natality.graduation import split
 from natality.keys import Where, as_list
+from natality.results import status_notes
 from natality.schedules import Schedules
 from natality.surveys.histories import survey_columns
 
@@ -29,7 +32,13 @@ def read(source: Any, *, where: Where = None, **options: Unpack[InputOptions]) -
         where: Which schedules to keep: ``{"code": "IRL", "year": "2000:2010"}`` or ``["code=IRL"]``.
         **options: Overrides for what is inferred; see ``ReadOptions``.
     """
-    return load(source, options, where).select(where)
+    schedules = selected(source, where, options)
+    if said := status_notes(
+        schedules._status(), "schedule", {"incomplete": "ages are missing, and sums leave them out."}
+    ):
+        schedules = schedules._take(np.arange(len(schedules)))
+        schedules.notes = tuple(dict.fromkeys([*schedules.notes, *said]))
+    return schedules
 
 
 def survey_rates(source: Any, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
@@ -84,7 +93,7 @@ def fit(
     models, workers = chosen_models(model, fix), Workers(jobs, scheduler)
     choice("loss", loss, LOSSES)
     draws, seed = checked_draws(bootstrap, seed)
-    schedules = read(source, where=where, **options)
+    schedules = selected(source, where, options)
     if loss == "poisson" and not schedules._has_counts:
         raise InputError("The Poisson loss needs births and exposure. Give --exposure FILE.")
     notes = [scheme_note(schedules, draws)] if draws else []

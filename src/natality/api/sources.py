@@ -91,3 +91,7 @@ def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: i
             schedules = survey_schedules(women, own)
     schedules.notes = (*container.notes, *schedules.notes)
     return schedules
+
+
+def selected(source: Any, where: Where, options: Mapping[str, Any]) -> Schedules:
+    return load(source, options, where).select(where)

@@ -184,8 +184,8 @@ SPLIT_NORMAL = Curve(
     _split_normal,
     (level("c"), _centre("m"), _sigma("sigma1"), _sigma("sigma2")),
     jacobian=_split_normal_slopes,
-    title="Two half normals that meet at the mode, with a jump",
+    title="Two half normals that meet at the mode, with a jump; its source calls it PK-1",
     formula="c exp(-(x - m)²/(2 s²)) / (s √(2π)), s = sigma1 up to m and sigma2 after",
-    citation="Pasupuleti and Chattopadhyay, who call it PK-1",
+    citation="Pasupuleti and Chattopadhyay",
     _traits=Traits(starts=_split_normal_starts, hops=_split_normal_hops, jump="m"),
 )

@@ -115,6 +115,7 @@ class Group:
         possible = waits.end > design.earliest + 1e-9
         self.too_early, self.too_late = waits.take(~possible).women, 0.0
         self.sterility_identified = False
+        self.fit_test = dict.fromkeys(["chi2", "df", "p_value"], np.nan)
         if design.truncation is not None:
             self.too_late = waits.take(waits.end > design.truncation).women
             possible &= waits.end <= design.truncation
@@ -135,7 +136,7 @@ class Group:
             return
         self.detail = ", ".join(self.estimate.bound)
         self.status = "not_converged" if not self.estimate.best.converged else "on_bound" if self.detail else "ok"
-        self.sterility_identified = self._identified(self.estimate)
+        self.sterility_identified, self.fit_test = self._identified(self.estimate), self._chi_square(self.estimate)
         if design.truncation is None and not self.sterility_identified:
             self.detail = "; ".join(filter(None, [self.detail, "sterility cannot be told from slow conception"]))
             self.status = "not_identified" if self.status == "ok" else self.status
@@ -186,7 +187,7 @@ class Group:
         """On the scale of the weights as they were given."""
         return fit.best.loglik * self.waits.weight.sum() / self.waits.women
 
-    def chi_square(self, fit: Estimate) -> dict[str, float]:
+    def _chi_square(self, fit: Estimate) -> dict[str, float]:
         table = checks.counts(fit.design, fit.theta, fit.cells)
         used = (table["expected"] > 1e-9) | (table["observed"] > 0)
         chi2 = float(np.sum(ratio((table["observed"] - table["expected"]) ** 2, table["expected"])[used]))

@@ -11,6 +11,7 @@ from natality.arrays import Array, first_rows, group_ids, split_rows
 from natality.errors import InputError, choice, listing, plural
 from natality.first_birth.likelihood import Waits
 from natality.keys import labels_of, snake_case
+from natality.reading import words
 from natality.reading.cells import Column
 from natality.reading.containers import Container, naming, open_source
 from natality.reading.identify import typed
@@ -175,6 +176,7 @@ def read_waits(container: Container, roles: Columns, unit: str | None, cells: Ce
             for name in records.columns
             if name not in {*taken, weight, cluster, *map(records.name, roles.covariates)}
         ]
+        spare = [name for name in spare if name == "status" or not words.FLAGS.fullmatch(words.plain(name))]
         keys, counts = _unnamed_roles(records, spare, roles, grouped, time, notes)
         group, table = _keys(records, keys)
         z, covariates = _covariates(records, roles.covariates, slice(None), notes)

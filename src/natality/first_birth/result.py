@@ -63,6 +63,11 @@ class FirstBirthResult(Result):
                 f"In {vague} of {len(groups)} groups the data cannot tell sterility from slow conception: "
                 "see the limits of a. A longer follow-up or more women would help."
             )
+        if poor := sum(group.fit_test["p_value"] < 0.01 for group in groups):
+            notes.append(
+                f"In {poor} of {len(groups)} groups the model fits poorly (chi-square, p < 0.01). "
+                "Try --heterogeneity, --separation or another --degree."
+            )
         return notes
 
     def _stack(self, build: Callable[[Group], Rows]) -> pd.DataFrame:
@@ -125,7 +130,7 @@ def _summary(group: Group) -> Rows:
     }
     if fit:
         law = fit.typical()
-        row |= {"loglik": group.loglik(fit), **group.chi_square(fit), "degree": fit.design.degree}
+        row |= {"loglik": group.loglik(fit), **group.fit_test, "degree": fit.design.degree}
         row["median_wait_fecund"] = replace(law, fecund=1.0).median()
         if "a" in fit.design.names:
             lower, upper = fit.limits[fit.design.names.index("a")]

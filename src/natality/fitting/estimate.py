@@ -88,7 +88,7 @@ class Fit:
         residuals[rows] = data.seen * (data.rates - fitted) / np.sqrt(np.maximum(1 - leverage, 0.01))
         return residuals
 
-    def refit(self, rows: Array, draws: Array) -> Array:
+    def refit(self, rows: Array, draws: Array, hop: bool = True) -> Array:
         """Parameters for draws (rows, draws, ages), started from the fit. A draw that fails is missing."""
         data = self.data.take(rows).redrawn(draws)
         starts, penalty = (np.repeat(array[rows], draws.shape[1], axis=0) for array in (self.theta, self.penalty))
@@ -96,7 +96,7 @@ class Fit:
         theta = np.full(starts.shape, np.nan)
         if len(usable):
             if self.model.curve._traits.roughness is None:
-                found = Search(data.take(usable)).refine(self.model, starts[usable, None])
+                found = Search(data.take(usable)).refine(self.model, starts[usable, None], hop)
             else:
                 found, _ = penalised(data.take(usable), self.model, starts[usable], penalty[usable])
             theta[usable[found.converged]] = found.theta[found.converged]

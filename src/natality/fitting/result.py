@@ -185,7 +185,7 @@ class FitResult(Result):
         for piece in self._pieces:
             raw[piece.rows] = self._averaged(piece, sums)
         tfr, mean, square = raw[:, 0], ratio(raw[:, 1], raw[:, 0]), ratio(raw[:, 2], raw[:, 0])
-        columns = {"tfr": tfr, "mean_age": mean, "sd_age": np.sqrt(square - mean**2)}
+        columns = {"tfr": tfr, "mean_age": mean, "sd_age": np.sqrt(np.maximum(square - mean**2, 0))}
         return keyed(self._schedules.keys, None, {**columns, "n_models": (self._weight > 0).sum(axis=1)})
 
     def _wins(self) -> pd.DataFrame:

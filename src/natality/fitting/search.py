@@ -92,7 +92,7 @@ class Search:
             self._found[model.curve] = self._search(model)
         return self._found[model.curve]
 
-    def refine(self, model: Model, starts: Array) -> Solution:
+    def refine(self, model: Model, starts: Array, hop: bool = True) -> Solution:
         """The best fit from ``starts`` (rows, starts, p) and from the hops that their winner suggests."""
         traits = model.curve._traits
         if traits.regression and not self.data.poisson:
@@ -100,7 +100,7 @@ class Search:
         count = len(self.data)
         best = Solution(np.full(starts[:, 0].shape, np.nan), np.full(count, np.inf), np.zeros(count, bool))
         moved = self._race(model, starts, best)
-        for _ in range(_HOP_ROUNDS):
+        for _ in range(_HOP_ROUNDS * hop):
             if not traits.hops or not moved.any():
                 break
             with np.errstate(all="ignore"):

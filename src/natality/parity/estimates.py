@@ -16,6 +16,7 @@ from natality.parity.laws import curve_landmarks, curve_moments, rate_landmarks
 from natality.schedules import Schedules
 
 _FAIR_IGF = 90
+_MANY_AGES = 12
 OUTSIDE = 0.05  # of a curve's births that may lie outside the observed ages
 
 
@@ -76,7 +77,7 @@ class Estimates:
         columns = np.flatnonzero(self.schedules._present[rows].any(axis=0))
         return self.rates[rows][:, columns], residuals[rows][:, columns]
 
-    def replicated(self, rows: Array, draws: Array) -> tuple[Array, Array]:
+    def replicated(self, rows: Array, draws: Array, hop: bool) -> tuple[Array, Array]:
         """Quanta and mean ages (rows, replicates) from the draws of some rows, with the same curves refitted."""
         columns = np.flatnonzero(self.schedules._present[rows].any(axis=0))
         age, width = self.schedules.age[columns], self.schedules.width[columns]
@@ -85,7 +86,7 @@ class Estimates:
             _, here, there = np.intersect1d(rows, use.rows, return_indices=True)
             if len(here):
                 fit = use.fit
-                theta = fit.refit(use.own[there], draws[here][:, :, np.searchsorted(columns, use.columns)])
+                theta = fit.refit(use.own[there], draws[here][:, :, np.searchsorted(columns, use.columns)], hop)
                 sums = curve_moments(fit.model.curve, theta, fit.data.age, fit.data.width)
                 quantum[here], mean[here] = (values.reshape(len(here), -1) for values in sums[:2])
         return quantum, mean
@@ -113,6 +114,9 @@ def estimate_orders(schedules: Schedules, fitted: Array, model: str | Curve, wor
         rows = chosen[piece.rows]
         columns = np.flatnonzero(schedules._present[rows[0]])
         igf = np.stack([np.where(_sound(fit) | (not automatic), fit.measures["igf"], np.nan) for fit in piece.fits])
+        if automatic:
+            # A few age groups cannot place the split normal's jump, so there it is only the second choice.
+            igf[1, (piece.fits[0].data.seen.sum(axis=1) < _MANY_AGES) & (igf[0] >= _FAIR_IGF)] = np.nan
         estimates.igf[rows] = np.fmax.reduce(igf)
         for k, fit in enumerate(piece.fits):
             if automatic:

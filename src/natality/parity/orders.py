@@ -143,7 +143,8 @@ def _replicated(
     noise = estimates.noise(rows) if scheme(part) == "residuals" else None
     panel, blocks = Panel(part.keys), []
     for draws in replicates.rates(part, noise):
-        quantum, mean = estimates.replicated(rows, draws)
+        # The jackknife magnifies small changes, and a hop to another optimum is not one.
+        quantum, mean = estimates.replicated(rows, draws, hop=bool(replicates.draws))
         if tempo:
             # The pace comes from observed rates, so a draw about a fitted curve is moved back to them.
             observed = draws + (part.rates - noise[0])[:, None, :] if noise else draws

@@ -9,9 +9,8 @@ from scipy.special import ndtri
 from natality.arrays import Array, chunks, ratio, split_rows
 from natality.fitting.covariance import LEVEL
 from natality.fitting.estimate import Spread
-from natality.fitting.resampling import cohort_size, draw_rates, generators, scheme, scheme_note, spread_of
-from natality.parity.panel import Panel
-from natality.parity.progression import impossible
+from natality.fitting.resampling import draw_rates, scheme, scheme_note, spread_of
+from natality.parity.cohorts import follow_women
 from natality.schedules import Schedules
 from natality.surveys.jackknife import jackknife_se, left_out
 
@@ -48,7 +47,7 @@ class Replicates:
             return
         draws = draw_rates(schedules, self.draws, self.seed, noise)
         if scheme(schedules) == "women" and "order" in schedules.keys:
-            _follow_women(schedules, draws, self.seed)
+            follow_women(schedules, draws, self.seed)
         yield from (draws[:, part] for part in chunks(self.draws, _ROWS // len(schedules)))
 
     def spread(self, estimate: Array, values: Array) -> Spread:
@@ -78,43 +77,3 @@ def as_probability(spread: Spread) -> Spread:
     """A limit that is no probability is left empty, since clipping it would hide that it was passed."""
     se, lower, upper = spread
     return se, np.where(lower < 0, np.nan, lower), np.where((upper > 1) | (upper < 0), np.nan, upper)
-
-
-def _follow_women(schedules: Schedules, draws: Array, seed: int) -> None:
-    """Redraw each cohort as women who pass from one order to the next, in place of independent orders."""
-    assert schedules.exposure is not None
-    panel = Panel(schedules.keys)
-    shares = np.nan_to_num(schedules.rates * schedules.width)
-    possible = ~impossible(panel, shares.sum(axis=1))
-    streams = generators(schedules._take(panel.first), seed)
-    for rows, rng, real in zip(split_rows(panel.population), streams, possible, strict=True):
-        if real and shares[rows].any():
-            women = cohort_size(
-                shares[rows].sum(axis=0) / schedules.width, schedules.exposure[rows[0]], schedules.width
-            )
-            drawn = _life_courses(shares[rows], panel.closed[rows], women, draws.shape[1], rng)
-            draws[rows] = drawn * schedules.rates[rows, None, :]
-
-
-def _life_courses(shares: Array, closed: Array, women: int, count: int, rng: np.random.Generator) -> Array:
-    """Simulated births over expected births (orders, draws, ages), for births per woman (orders, ages)."""
-    orders, ages = shares.shape
-    at, expected = np.zeros((orders + 1, count), dtype=np.int64), np.zeros(orders + 1)
-    at[0], expected[0] = women, women
-    relative = np.ones((orders, count, ages))
-    for x in range(ages):
-        # Orders go in turn, so that a woman can have two births within one age group.
-        for i in np.flatnonzero(shares[:, x]):
-            wanted = women * shares[i, x]
-            if closed[i] and expected[i] > 1e-9:
-                chance = min(1.0, wanted / expected[i])
-                births, mean = rng.binomial(at[i], chance), chance * expected[i]
-                at[i], at[i + 1] = at[i] - births, at[i + 1] + births
-                expected[i], expected[i + 1] = expected[i] - mean, expected[i + 1] + mean
-            else:
-                births, mean = (
-                    rng.poisson(wanted * (at[i] / expected[i] if expected[i] > 1e-9 else 1), count),
-                    wanted,
-                )
-            relative[i, :, x] = births / mean
-    return relative

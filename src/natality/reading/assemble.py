@@ -50,17 +50,16 @@ def assemble(tidy: Tidy, options: ReadOptions) -> Table:
     if not known.any():
         raise InputError("has ages but no numbers: every value is missing. Check the download.")
     present = _covers(spans, present, known, tidy.notes)
+    if tidy.width is None:
+        _mark_fragments(spans, present, keys)
     order = _in_order(keys)
     if tidy.sparse and not (has := known.any(axis=1)).all():
         tidy.notes.append(f"Set aside {plural(int((~has).sum()), 'schedule')} without a single number.")
         order = order[has[order]]
     columns = np.array(sorted(np.flatnonzero(present[order].any(axis=0)), key=lambda k: spans[k]))
     age, width = np.array(spans)[columns].T
-    if (
-        (present.shape, present.all()) != (known.shape, True)
-        or not _unmoved(order, len(keys))
-        or not _unmoved(columns, len(spans))
-    ):
+    whole = present.shape == known.shape and present.all()
+    if not (whole and _unmoved(order, len(keys)) and _unmoved(columns, len(spans))):
         present = present[np.ix_(order, columns)]
         grown = ((0, 0), (0, len(spans) - known.shape[1]))
         for name, array in values.items():
@@ -192,6 +191,19 @@ def _covers(spans: list[Span], present: Array, known: Array, notes: list[str]) -
     for rows, chosen in kept:
         covered[rows] = np.isin(np.arange(len(spans)), chosen)
     return covered
+
+
+def _mark_fragments(spans: list[Span], present: Array, keys: pd.DataFrame) -> None:
+    """Where a schedule lacks fertile ages of the file's usual grid, they are missing and not merely left off."""
+    start, end = np.array([(start, start + width) for start, width in spans]).T
+    found = list(patterns(present))
+    usual = max(found, key=lambda pattern: (len(pattern[0]), pattern[1].sum()))[1]
+    # Tables leave out the ages at which nobody has a birth of a high order.
+    early = keys["order"].isin(["all", "1"]).to_numpy() if "order" in keys else np.ones(len(keys), dtype=bool)
+    for rows, own in found:
+        outside = usual & ((end <= start[own].min(initial=99)) | (start >= end[own].max(initial=0)))
+        if (absent := outside & (start >= 15) & (start < 45)).any():
+            present[rows[early[rows]]] |= absent
 
 
 def _holes(before: Span, after: Span) -> list[Span]:

@@ -1,5 +1,6 @@
 """A grid of text cells, held by column so that millions of rows stay cheap."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -29,6 +30,10 @@ class Column:
             encoded = encoded.combine_chunks()
         codes, texts = encoded.indices.to_numpy(zero_copy_only=False), encoded.dictionary
         trimmed = pc.utf8_trim(texts, " \t\r\n\xa0\u202f\u200b\ufeff")
+        if not pc.all(pc.string_is_ascii(trimmed), min_count=0).as_py():
+            # Labels that look the same must be the same.
+            alike = [unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in trimmed.to_pylist()]
+            trimmed = pa.array(alike, texts.type)
         if trimmed.equals(texts):
             return cls(codes, texts)
         merged = pc.dictionary_encode(trimmed)

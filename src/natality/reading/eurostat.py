@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from natality.errors import InputError
+from natality.keys import period_of
 from natality.reading.cells import Cells, Column
 from natality.reading.numbers import read_numbers
 from natality.reading.tidy import Tidy, repeated, stacked
@@ -15,19 +16,21 @@ _LABELLED = {"Y_GE50": "Y50-54", "50 years or over": "Y50-54"}
 
 def read_eurostat(cells: Cells, decimal: str | None) -> Tidy | None:
     """The table of a Eurostat file, or None if this is not one."""
-    header = cells.rows(slice(1))[0]
+    head = cells.rows(slice(30))
+    marked = (k for k, row in enumerate(head) if re.search(r"(?i)\\time|\bobs_value\b", " ".join(row)))
+    header = head[at := next(marked, 0)]
     corner = next((k for k, name in enumerate(header) if re.search(r"\\time", name, re.IGNORECASE)), None)
     lower = [name.lower() for name in header]
     sdmx = {"time_period", "obs_value", "geo"} <= set(lower)
-    if (corner is None and not sdmx) or not len(rows := np.flatnonzero(cells.filled[1:] > 1) + 1):
+    if (corner is None and not sdmx) or not len(rows := np.flatnonzero(cells.filled[at + 1 :] > 1) + at + 1):
         return None
     labels: dict[str, Column] = {}
     if corner is not None:
-        for k in range(corner + 1):
+        years = [k for k, name in enumerate(header) if period_of(name)]
+        for k in (k for k in range(corner + 1) if k not in years):
             names, column = lower[k].split("\\")[0].split(","), cells.columns[k].take(rows)
             parts = [[*label.split(","), *[""] * len(names)] for label in column.labels]
             labels |= {name: column.relabel(part[j] for part in parts) for j, name in enumerate(names)}
-        years = [k for k in range(corner + 1, len(header)) if header[k]]
         labels = {name: repeated(column, len(years)) for name, column in labels.items()}
         labels["year"] = stacked([header[k] for k in years], len(rows))
     else:

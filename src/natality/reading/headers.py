@@ -16,6 +16,7 @@ from natality.reading.options import ReadOptions
 
 _HEAD = 120  # rows searched for the header
 _LEVELS = 3
+_UNIT = re.compile(r"(?i)[(\[][^\d]*[)\]]|\(?per .*|years?|number|persons|count|[%‰-]")
 # A year as a heading, in the dress that R, Stata or a footnote gives it.
 _YEAR = re.compile(
     r"(?i)^(?:x|y|yr|year)?[ _.]?((?:1[5-9]|2[01])\d\d)(?:\.0| ?\*+| ?\[[^\]]*\]| ?\(\w{1,3}\)| ?[pre])?$"
@@ -76,13 +77,13 @@ def _is_heading(row: list[str], below: list[list[str]], age: int | None) -> bool
         return True
     if all(map(period_of, cells)):
         # In a long table the year stands alone in a data row whose value is missing.
-        return any(row[k] and not any(period_of(line[k]) for line in below) for k in numeric)
+        return any(row[k] and sum(bool(period_of(line[k])) for line in below) < 0.8 * len(below) for k in numeric)
     return len(cells) > 1 and cells == [str(k + 1) for k in range(len(cells))]
 
 
 def _upwards(head: list[list[str]], last: int) -> int:
     """The top of the header that ends at row ``last``: the rows with cells outside the first column."""
-    first = min(k for row in head[last:] for k, cell in enumerate(row) if cell)
+    first = min((k for row in head[max(last, 0) :] for k, cell in enumerate(row) if cell), default=0)
     top = last
     while (
         top > 0
@@ -105,6 +106,8 @@ def _outline(cells: Cells, head: list[list[str]], last: int, age: int | None, si
     foot = cells.rows(after[-15:][filled[after[-15:]] == 1])
     titles = [" ".join(filter(None, row)) for row in head[: max(top, 0)] + foot if any(row)]
     levels = head[top : last + 1] if last >= 0 else [[""] * len(cells.columns)]
+    if len(levels) > 1 and all(_UNIT.fullmatch(cell) for cell in levels[-1] if cell):
+        titles.append(" ".join(levels.pop()))
     levels = [[_YEAR.sub(r"\1", cell) for cell in level] for level in levels]
     return Outline(levels, after, age, titles)
 

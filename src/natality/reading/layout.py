@@ -56,6 +56,8 @@ def _body(cells: Cells, table: Outline) -> tuple[Array, Column | None]:
     for column, name in list(zip(cells.columns, table.levels[-1], strict=True))[:12]:
         repeats &= column.equals(name)
     data &= ~repeats[rows]
+    # A rule of dashes may stand under the header.
+    data[:1] &= [not all(map(is_missing, row)) for row in cells.rows(rows[:1])]
     data[len(rows) - _footnotes(cells, table) :] = False
     headings = np.flatnonzero(lone & ~data)
     if not data.any() or not len(headings) or headings[0] > np.flatnonzero(data)[-1]:
@@ -137,6 +139,10 @@ def _name_for(labels: list[str], otherwise: str, heading: str = "") -> str:
     return otherwise
 
 
+def _renamed(name: str, column: Column) -> str:
+    return _name_for(column.labels, name) if name == "series" else name
+
+
 def _add(labels: dict[str, Column], name: str, column: Column) -> None:
     if name in labels and labels[name].labels == column.labels and (labels[name].codes == column.codes).all():
         return
@@ -202,17 +208,29 @@ class _Across(_Layout):
                 f"Set aside the columns {listing(repr(' '.join(self.table.name(k).split())) for k in totals)}."
             )
         labels = self.labels([k for k in others if k not in totals], sections)
-        levels = self.levels(places)
+        levels, values = self.levels(places), self.numbers(places)
+        if self._ends_in_sum(labels, values):
+            self.notes.append(f"Set aside row {self.lines[-1]}, which is the sum of the others.")
+            self.lines, values = self.lines[:-1], [each[:-1] for each in values]
+            labels = {_renamed(name, column := each.take(slice(-1))): column for name, each in labels.items()}
         ages = levels[depth]
         rests = [age.rest if (age := parse_age(label)) else "" for label in ages]
         # Words beside the age may name a measure or a population; words used once only spell an open group.
         used = Counter(rests)
         worded = len(set(ages)) > len({(age.low, age.high) for label in ages if (age := parse_age(label))})
         levels[depth] = [words_beside(label) if worded else max(used, key=lambda rest: used[rest]) for label in ages]
-        tidy = _stack(self, labels, stacked(ages, len(self.lines)), levels, self.numbers(places), "ages across")
+        tidy = _stack(self, labels, stacked(ages, len(self.lines)), levels, values, "ages across")
         tidy.headings += ages
         tidy.sparse = True
         return tidy
+
+    def _ends_in_sum(self, labels: dict[str, Column], values: list[Array]) -> bool:
+        """Rates of different populations do not add up, though those of birth orders do."""
+        last = [words.plain(column[len(column) - 1]) for column in labels.values()]
+        if len(self.lines) < 3 or not any(map(words.TOTAL.fullmatch, last)):
+            return False
+        ordered = any(words.speaks_of_order(text) for name, column in labels.items() for text in (name, column[0]))
+        return not ordered and all(np.isclose(np.nansum(each[:-1]), each[-1], rtol=1e-3) for each in values)
 
     def _without_strays(self, aged: list[int], level: list[str]) -> list[int]:
         """Leave out a heading such as ``NUTS 2``, whose number is no age."""

@@ -1,5 +1,6 @@
 """Reading a table of rates or counts into ``Schedules``."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -63,7 +64,7 @@ def read_schedules(source: Any, options: ReadOptions, conditional: bool = False)
         values = table.values
         if "exposure" in values and "births" not in values:
             values["births"] = rates * values["exposure"]
-        notes = [_description(table, said), *table.tidy.notes]
+        notes = [_description(table, said), *table.tidy.notes, *_doubts(table, rates, conditional)]
         return Schedules(
             rates,
             table.age,
@@ -87,6 +88,22 @@ def _description(table: Table, unit_said: str) -> str:
         f"{listing(table.keys.columns, 12) or 'none'}). Ages {table.age.min():g} up to "
         f"{(table.age + table.width).max():g} in {grid}; age definition: {table.tidy.definition}. Units: {unit_said}."
     )
+
+
+def _doubts(table: Table, rates: Array, conditional: bool) -> Iterator[Caution]:
+    for key, values in table.keys.select_dtypes(exclude="number").items():
+        labels = pd.Series(values.unique()[:5000])
+        alike = labels[labels.map(lambda label: words.plain(label).strip(".,;")).duplicated(keep=False)]
+        if len(alike):
+            yield Caution(f"The key {key} has labels that differ only in spelling: {listing(map(repr, alike), 4)}.")
+    if conditional:
+        return
+    if (high := np.flatnonzero(np.any(rates > 1, axis=1) | (np.nan_to_num(rates) @ table.width > HIGHEST_TFR))).size:
+        first = table.where(high[0], int(np.nanargmax(rates[high[0]])))
+        yield Caution(
+            f"Rates are higher than any population's in {plural(len(high), 'schedule')}, first at {first}. "
+            "Check the unit and the decimal mark."
+        )
 
 
 def _without_totals(table: Table) -> Table:
@@ -159,13 +176,6 @@ def _rates(table: Table, per: float | None, conditional: bool) -> tuple[Array, s
             return np.where(
                 np.isnan(exact), rates, exact
             ), "births divided by exposure, which round to the file's rates"
-    if not conditional and (high := np.argwhere(rates > 1)).size:
-        table.tidy.notes.append(
-            Caution(
-                f"{plural(len(high), 'rate')} above one birth per woman per year, first at {table.where(*high[0])}. "
-                "Check the unit and the decimal mark."
-            )
-        )
     return rates, f"births per {'woman' if per == 1 else f'{per:,.0f} women'}, {grounds}"
 
 

@@ -18,7 +18,7 @@ from natality.plots.catalogue import KINDS, panel_svg
 from natality.plots.panels import sample
 from natality.report.sections import Section
 
-_PANELS, _ROWS, _COLUMNS = 6, 60, 10
+_PANELS, _ROWS, _COLUMNS = 6, 24, 10
 
 
 def _figure(section: Section, kind: str, caption: str) -> dict[str, Any] | None:
@@ -47,11 +47,11 @@ def _table(section: Section, name: str, caption: str) -> dict[str, Any]:
     table = _rows(section, name)
     keys = [] if name == "wins" else list(table.columns[: section.result._keys.shape[1]])
     shown = table
-    if len(table) > _ROWS:
+    ids = frame_ids(table[keys])
+    if len(table) > 1.5 * _ROWS and ids.max() > 3:
         # Whole populations, evenly spread.
-        ids = frame_ids(table[keys])
-        count = max(1, _ROWS // 2 * (ids.max() + 1) // len(table))
-        shown = table[np.isin(ids, np.linspace(0, ids.max(), count).round())].head(_ROWS)
+        count = max(2, _ROWS * (ids.max() + 1) // len(table))
+        shown = table[np.isin(ids, np.linspace(0, ids.max(), count).round())]
         caption += f" Showing {len(shown)} of {len(table):,} rows; the commands give them all."
     needless = set(keys) - set(telling(table[keys]))
     shown = readable(shown.drop(columns=list(needless)))

@@ -62,7 +62,7 @@ def curves(result: FitResult) -> Section:
         "summary": "Each schedule's best curve." if many else "The curves, ranked by AICc.",
         "parameters": "Parameters of the best curves, with 95% limits.",
     }
-    cited = sorted({model.curve.citation for model in result._models if model.curve.citation})
+    cited = sorted({source for model in result._models for source in model.curve.citation.split("; ") if source})
     method = (
         "Each curve is fitted by least squares within its parameters' domain, from many starting points, and "
         "the curves "
@@ -83,7 +83,7 @@ def orders(result: Result, from_table: bool = False) -> Section:
         "curves": "Rates by birth order: observed as points, and a fitted curve as a thick line.",
         "ppr": "The share of women with some number of children who go on to have another.",
         "sizes": "The number of children that the rates imply.",
-        **({"dendrogram": "Populations clustered by single linkage."} if 2 < len(result._keys) <= 60 else {}),
+        **({"dendrogram": "Populations clustered by single linkage."} if 2 < len(result._keys) <= 30 else {}),
     }
     tables = {
         "orders": "Each order's quantum, progression ratio and ages.",

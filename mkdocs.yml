@@ -1,0 +1,45 @@
+site_name: natality
+site_description: Models of human fertility
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+hooks: [scripts/docs_catalogues.py]
+markdown_extensions: [tables, pymdownx.superfences, {toc: {permalink: true}}]
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            filters: ["!^_"]
+nav:
+  - Tutorial: index.md
+  - Which model for my data: choosing.md
+  - Input and output:
+      - Tables of rates: input.md
+      - Birth histories: surveys.md
+      - Results, figures and reports: output.md
+  - Methods:
+      - Fitting curves: fitting.md
+      - Birth orders and tempo: birth-orders.md
+      - Family size: family-size.md
+      - First births: first-birth.md
+      - Single years from groups: graduation.md
+      - Uncertainty: uncertainty.md
+  - Reference:
+      - Curves: curves.md
+      - API: api.md
+      - Benchmarks: benchmarks.md
+      - Differences from the papers: papers.md

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Installs the last commit in a new environment, from a wheel and from a git URL, and runs every command there.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+"${PYTHON:-python3}" -m venv env
+git clone --quiet "$root" source
+env/bin/pip wheel --quiet --no-deps --wheel-dir wheels ./source
+
+for package in wheels/*.whl "git+file://$root"; do
+  env/bin/pip install --quiet "$package"
+  printf 'parity,age,rate\n0,20,0.1\n0,21,0.2\n1+,20,0.1\n1+,21,0.1\n' >conditional.csv
+  while read -r command; do
+    # shellcheck disable=SC2086
+    env/bin/natality $command >output 2>&1 || { cat output; echo "failed: natality $command"; exit 1; }
+  done <<'COMMANDS'
+models
+examples
+read example:india -o rates.parquet
+fit example:ireland -o fit.xlsx --plot fit.png
+orders rates.parquet --jobs 2
+family-size example:us-puerto-rico
+fertility-table conditional.csv
+first-birth example:varanasi
+rates example:survey
+graduate example:uttar-pradesh
+report example:uttar-pradesh -o report.html
+COMMANDS
+  env/bin/pip uninstall --quiet --yes natality
+  echo "Every command runs when installed from ${package%%[/+]*}."
+done
