@@ -80,9 +80,6 @@ def calibrate(rates):
 
 if __name__ == "__main__":
     learnt = calibrate(training_data(sys.argv[1])[0])
-    constants = {
-        "credit": CREDIT,
-        **{name: values.round(5).tolist() for name, values in vars(learnt).items()},
-    }
+    constants = {"credit": CREDIT, **{name: values.round(5).tolist() for name, values in vars(learnt).items()}}
     target = Path(__file__).parents[1] / "src" / "natality" / "graduation" / "calibration.json"
     target.write_text(json.dumps(constants, separators=(",", ":")) + "\n", encoding="utf-8")

@@ -5,33 +5,13 @@ import pandas as pd
 
 from natality.errors import printable
 
-_DECIMALS = {
-    "tfr": 3,
-    "igf": 2,
-    "aicc": 1,
-    "chi2": 3,
-    "loglik": 2,
-    "lr": 2,
-    "gap": 2,
-    "gfr": 1,
-    "deviance": 1,
-}
+_DECIMALS = {"tfr": 3, "igf": 2, "aicc": 1, "chi2": 3, "loglik": 2, "lr": 2, "gap": 2, "gfr": 1, "deviance": 1}
 _DECIMALS |= {"rate": 5, "fitted": 5, "variance": 2, "median_igf": 2, "median_rank": 1, "f_statistic": 2}
 _DECIMALS |= dict.fromkeys(["births", "exposure", "unweighted_exposure", "at_risk", "expected"], 1)
 _DECIMALS |= dict.fromkeys(["quantum", "ppr", "childless", "sterile", "aicc_weight", "share", "risk", "correlation"], 3)
 _DECIMALS |= dict.fromkeys(["probability", "conditional", "r2", "adj_r2", "cvpp", "shrinkage"], 4)
 _DECIMALS |= dict.fromkeys(
-    [
-        "mean_age",
-        "sd_age",
-        "modal_age",
-        "q1_age",
-        "median_age",
-        "q3_age",
-        "median_wait",
-        "median_wait_fecund",
-    ],
-    2,
+    ["mean_age", "sd_age", "modal_age", "q1_age", "median_age", "q3_age", "median_wait", "median_wait_fecund"], 2
 )
 
 # Where there is no room for every column, these are kept, in this order of need. The rest keep their own.

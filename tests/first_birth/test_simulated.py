@@ -156,7 +156,7 @@ def test_separation_tables():
     pd.testing.assert_frame_equal(scaled.parameters, shares.parameters)
     assert any("Rescaled" in note for note in scaled.notes)
     assert scaled.distribution().separation == {0: 0.75, 0.5: 0.25}
-    with pytest.raises(natality.InputError, match="no rows for the group b"):
+    with pytest.raises(natality.InputError, match=r"no rows for the group b \(row 2 "):
         natality.first_birth(WOMEN.assign(g=["a", "b"] * 300), counts.assign(g="a"))
     with pytest.raises(natality.InputError, match=r"sum to 0\.7"):
         natality.first_birth(WOMEN, counts.assign(share=[0.5, 0.2]))

@@ -90,12 +90,7 @@ def birth_orders(
 
 
 def fertility_table(
-    source: Any,
-    *,
-    where: Where = None,
-    groups: int = 2,
-    linkage: str = "single",
-    **options: Unpack[ReadOptions],
+    source: Any, *, where: Where = None, groups: int = 2, linkage: str = "single", **options: Unpack[ReadOptions]
 ) -> OrdersResult:
     """The period fertility table, which gives a distribution of family sizes for any period.
 

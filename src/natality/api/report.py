@@ -104,22 +104,14 @@ def _on_file(
 
 
 def _on_rates(
-    whole: Schedules,
-    where: Where,
-    model: Models,
-    draws: dict[str, Any],
-    work: dict[str, Any],
-    notes: list[str],
+    whole: Schedules, where: Where, model: Models, draws: dict[str, Any], work: dict[str, Any], notes: list[str]
 ) -> list[Section]:
     chosen = whole.select(where)
     orders = set(chosen.keys["order"]) if "order" in chosen.keys else set()
     by_order = len(orders - {"all"}) > 1 and "1" in orders
     totals = chosen.select(order="all") if "all" in orders else all_orders(chosen) if by_order else chosen
     totals = totals._without("order") if "all" in orders else totals
-    parts = [
-        sections.rates(totals, bool(whole._clusters)),
-        sections.curves(fit(totals, model, **draws, **work)),
-    ]
+    parts = [sections.rates(totals, bool(whole._clusters)), sections.curves(fit(totals, model, **draws, **work))]
     try:
         if by_order:
             parts.append(sections.orders(birth_orders(chosen, **draws, **work)))

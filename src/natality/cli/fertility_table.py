@@ -7,10 +7,7 @@ from natality.cli.output import run
 
 
 @shared.sharing(shared.WHERE, shared.CLUSTERING, shared.OUTPUT, shared.QUIET, shared.WORK, shared.CELLS, shared.RATES)
-def command(
-    file: File,
-    **options: Any,
-) -> None:
+def command(file: File, **options: Any) -> None:
     """The period fertility table, from conditional rates or from births with exposure by parity.
 
     Tables: orders, sizes, ages, summary, groups, linkage, table. Figures: curves, ppr, sizes, dendrogram.

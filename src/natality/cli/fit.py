@@ -10,8 +10,7 @@ from natality.cli.output import run
 def command(
     file: File,
     model: Annotated[
-        list[str] | None,
-        option("A curve from 'natality models', or all; repeatable.", "--model", "-m", metavar="NAME"),
+        list[str] | None, option("A curve from 'natality models', or all; repeatable.", "--model", "-m", metavar="NAME")
     ] = None,
     best: Annotated[bool, option("Keep only the best curve of each schedule.", "--best")] = False,
     fix: Annotated[list[str] | None, option("Hold a parameter at a value; repeatable.", metavar="NAME=VALUE")] = None,

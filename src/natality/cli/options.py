@@ -8,8 +8,7 @@ import typer
 
 Command = Callable[..., None]
 File = Annotated[
-    str,
-    typer.Argument(metavar="FILE", help="A file, - for standard input, or example:NAME.", show_default=False),
+    str, typer.Argument(metavar="FILE", help="A file, - for standard input, or example:NAME.", show_default=False)
 ]
 
 

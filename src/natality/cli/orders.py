@@ -7,19 +7,12 @@ from natality.cli.output import run
 
 
 @shared.sharing(
-    shared.WHERE,
-    shared.BOOTSTRAP,
-    shared.CLUSTERING,
-    shared.OUTPUT,
-    shared.QUIET,
-    shared.WORK,
-    shared.ANY_RATES,
+    shared.WHERE, shared.BOOTSTRAP, shared.CLUSTERING, shared.OUTPUT, shared.QUIET, shared.WORK, shared.ANY_RATES
 )
 def command(
     file: File,
     model: Annotated[
-        str | None,
-        option("auto (the default), none for observed rates, or a curve.", "--model", "-m", metavar="NAME"),
+        str | None, option("auto (the default), none for observed rates, or a curve.", "--model", "-m", metavar="NAME")
     ] = None,
     tempo: Annotated[str | None, option("bongaarts-feeney or kohler-philipov.", metavar="METHOD")] = None,
     one_sided: Annotated[bool, option("Adjust the first and last year from one neighbour.", "--one-sided")] = False,

@@ -7,10 +7,7 @@ from natality.cli.output import run
 
 
 @shared.sharing(shared.WHERE, shared.OUTPUT, shared.QUIET, shared.WORK, shared.SURVEY, shared.HISTORIES, shared.CELLS)
-def command(
-    file: File,
-    **options: Any,
-) -> None:
+def command(file: File, **options: Any) -> None:
     """Count rates, with standard errors, from a survey's birth histories.
 
     Tables: rates, summary. Figures: rates, trend.

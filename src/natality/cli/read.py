@@ -7,10 +7,7 @@ from natality.cli.output import run
 
 
 @shared.sharing(shared.WHERE, shared.OUTPUT, shared.QUIET, shared.WORK, shared.ANY_RATES)
-def command(
-    file: File,
-    **options: Any,
-) -> None:
+def command(file: File, **options: Any) -> None:
     """Show what is understood of a table of rates, or save it in tidy form.
 
     Tables: rates, summary. Figures: rates, trend.

@@ -17,14 +17,7 @@ def _cubic(name: str, power: int, title: str, formula: str, citation: str) -> Cu
     parameters = tuple(Parameter(letter, level=True) for letter in "abcd")
     traits = Traits(regression=True)
     return Curve(
-        name,
-        function,
-        parameters,
-        jacobian=terms,
-        title=title,
-        formula=formula,
-        citation=citation,
-        _traits=traits,
+        name, function, parameters, jacobian=terms, title=title, formula=formula, citation=citation, _traits=traits
     )
 
 

@@ -6,16 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from natality.curves import (
-    bells,
-    coale_trussell,
-    gompertz,
-    hadwiger,
-    pearson,
-    polynomials,
-    skew_normal,
-    splines,
-)
+from natality.curves import bells, coale_trussell, gompertz, hadwiger, pearson, polynomials, skew_normal, splines
 from natality.curves.curve import Curve, Parameter
 from natality.errors import choice
 

@@ -58,11 +58,7 @@ def _champions(gain: Array, niches: int, keep: int | None) -> Array:
 
 
 def best_shapes(
-    target: Target,
-    function: Callable[..., Array],
-    shapes: Array,
-    keep: int | None = None,
-    levels: Sequence[int] = (0,),
+    target: Target, function: Callable[..., Array], shapes: Array, keep: int | None = None, levels: Sequence[int] = (0,)
 ) -> Array:
     """The best of ``shapes`` (niches, members, parameters) in each niche, with its level solved.
 

@@ -10,10 +10,11 @@ from threadpoolctl import threadpool_limits
 from natality.arrays import chunks, split_rows
 from natality.errors import InputError, choice, say
 from natality.first_birth.group import Group
-from natality.first_birth.inputs import Sample, read_separations
+from natality.first_birth.inputs import Sample
 from natality.first_birth.likelihood import Waits
 from natality.first_birth.model import Design
 from natality.first_birth.result import FirstBirthResult
+from natality.first_birth.separation import read_separations
 from natality.fitting.parallel import Workers
 from natality.keys import Where, matching
 
@@ -44,7 +45,8 @@ def analyse_waits(
     members = split_rows(np.append(sample.group, len(sample.keys)))
     kept = np.flatnonzero(matching(sample.keys, where))
     sample.keys = sample.keys.iloc[kept].reset_index(drop=True)
-    stays = read_separations(separation, sample) if separation is not None else [((0.0,), (1.0,))] * len(kept)
+    firsts = ["".join(map(str, sample.lines[members[k][:1]])) for k in kept]
+    stays = read_separations(separation, sample, firsts) if separation is not None else [((0.0,), (1.0,))] * len(kept)
     work = []
     for k, (durations, shares) in zip(kept, stays, strict=True):
         waits = sample.waits.take(members[k])

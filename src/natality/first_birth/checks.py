@@ -45,17 +45,10 @@ def expected_cells(design: Design, theta: Array, waits: Waits) -> Waits:
         edges = np.append(edges, design.truncation)
     curve, followed = model_curve(design, theta, waits, edges), _followed(waits, edges)
     followed[-1] = 0
-    counts = [
-        np.diff(curve) * followed[:-1],
-        -np.diff(followed, prepend=1) * (1 - curve) * (design.truncation is None),
-    ]
+    counts = [np.diff(curve) * followed[:-1], -np.diff(followed, prepend=1) * (1 - curve) * (design.truncation is None)]
     start, end = np.concatenate([edges[:-1], edges]), np.concatenate([edges[1:], np.full(len(edges), np.inf)])
     cells = replace(
-        waits,
-        start=start,
-        end=end,
-        weight=np.concatenate(counts) * waits.weight.sum(),
-        z=np.zeros((len(start), 0)),
+        waits, start=start, end=end, weight=np.concatenate(counts) * waits.weight.sum(), z=np.zeros((len(start), 0))
     )
     return cells.take(np.flatnonzero(cells.weight > 1e-12))
 
@@ -94,8 +87,5 @@ def counts(design: Design, theta: Array, waits: Waits) -> dict[str, Array]:
 def kaplan_meier(design: Design, theta: Array, waits: Waits) -> dict[str, Array]:
     times = np.where(waits.born, waits.end, waits.start)
     steps, at_risk, births = product_limit(times, waits.born, times, waits.weight)
-    curves = {
-        "kaplan_meier": 1 - survival(at_risk, births),
-        "model": model_curve(design, theta, waits, steps),
-    }
+    curves = {"kaplan_meier": 1 - survival(at_risk, births), "model": model_curve(design, theta, waits, steps)}
     return {"time": steps, "at_risk": at_risk, "births": births, **curves}

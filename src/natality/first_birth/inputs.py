@@ -1,20 +1,18 @@
-"""Reading waits: grouped counts, individual times or a survey; and the table of separations."""
+"""Reading waits: grouped counts, individual times or a survey."""
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from natality.arrays import Array, first_rows, group_ids, split_rows
+from natality.arrays import Array, first_rows, group_ids
 from natality.errors import InputError, choice, listing, plural
 from natality.first_birth.likelihood import Waits
-from natality.keys import labels_of, snake_case
+from natality.keys import snake_case
 from natality.reading import words
 from natality.reading.cells import Column
-from natality.reading.containers import Container, naming, open_source
-from natality.reading.identify import typed
+from natality.reading.containers import Container, naming
 from natality.reading.numbers import holds_numbers
 from natality.reading.options import CellOptions
 from natality.reading.records import Records, read_records
@@ -48,6 +46,7 @@ class Sample:
     covariates: tuple[str, ...]
     unit: str
     notes: list[str]
+    lines: Array  # each wait's row in its file
 
 
 def is_waits(header: set[str]) -> bool:
@@ -59,20 +58,12 @@ def _refuse(records: Records, wrong: Array, fault: str) -> None:
         raise InputError(f"row {records.lines[wrong.argmax()]}: {fault} ({plural(int(wrong.sum()), 'such row')}).")
 
 
-def _amounts(records: Records, *names: str, blank: str = "") -> list[Array]:
+def amounts(records: Records, *names: str, blank: str = "") -> list[Array]:
     columns = records.numbers(*names)
     for name, values in zip(names, columns, strict=True):
         _refuse(records, values < 0, f"{name} is negative")
         _refuse(records, np.isnan(values) & (name != blank), f"{name} is missing")
     return columns
-
-
-def _keys(records: Records, names: list[str]) -> tuple[Array, pd.DataFrame]:
-    group = group_ids((records.text(name).codes for name in names), len(records.lines))
-    first = first_rows(group)
-    return group, pd.DataFrame(
-        {name: typed(records.text(name).cells(first)) for name in names}, index=range(len(first))
-    )
 
 
 def _covariates(
@@ -178,16 +169,16 @@ def read_waits(container: Container, roles: Columns, unit: str | None, cells: Ce
         ]
         spare = [name for name in spare if name == "status" or not words.FLAGS.fullmatch(words.plain(name))]
         keys, counts = _unnamed_roles(records, spare, roles, grouped, time, notes)
-        group, table = _keys(records, keys)
+        group, table = records.groups(keys)
         z, covariates = _covariates(records, roles.covariates, slice(None), notes)
         if grouped:
-            start, end, women = _amounts(records, "start", records.name("end"), "women", blank="end")
+            start, end, women = amounts(records, "start", records.name("end"), "women", blank="end")
             end = np.where(np.isnan(end), np.inf, end)
             _check_intervals(
                 records, start, end, group_ids([group, *(pd.factorize(each)[0] for each in z.T)], len(group))
             )
         else:
-            times, *given = _amounts(records, time, *(counts or [weight] * bool(weight)))  # type: ignore[list-item]
+            times, *given = amounts(records, time, *(counts or [weight] * bool(weight)))  # type: ignore[list-item]
             start, end = _intervals(times, _events(records), unit, notes)
             women = np.concatenate(given) if given else np.ones(len(start))
         sampled = bool(cluster or (weight and weight != "women" and not roles.frequency))
@@ -207,10 +198,9 @@ def read_waits(container: Container, roles: Columns, unit: str | None, cells: Ce
         waits = Waits(start[rows] / scale, end[rows] / scale, women, z[rows], grouped, sampled, clusters)
         kind = "grouped counts" if grouped else "individual times"
         notes.insert(
-            0,
-            f"Read {plural(len(table), 'group')} of {kind} in {unit} (keys: {listing(table.columns) or 'none'}).",
+            0, f"Read {plural(len(table), 'group')} of {kind} in {unit} (keys: {listing(table.columns) or 'none'})."
         )
-        return Sample(table, group, waits, covariates, unit, records.source.notes + notes)
+        return Sample(table, group, waits, covariates, unit, records.source.notes + notes, records.lines[rows])
 
 
 def _check_intervals(records: Records, start: Array, end: Array, group: Array) -> None:
@@ -233,40 +223,4 @@ def survey_waits(women: Histories, union: str, covariates: list[str], missing: l
     # Two dates known to the month differ by their codes' difference, give or take.
     start, end = np.where(event, months - 0.5, months) / 12, np.where(event, months + 0.5, np.inf) / 12
     waits = Waits(start, end, women.weight[rows], z, sampled=True, cluster=women.cluster[rows])
-    return Sample(women.groups, women.group[rows], waits, names, "years", notes)
-
-
-def read_separations(source: Any, sample: Sample) -> list[tuple[tuple[float, ...], tuple[float, ...]]]:
-    """Each group's durations and shares."""
-    container = open_source(source)
-    records = read_records(
-        container, {}, lambda header: {"duration", "share"} <= header, "the columns duration and share"
-    )
-    with naming(container.name):
-        duration, share = _amounts(records, "duration", "share")
-        keys = [name for name in records.columns if name not in ("duration", "share")]
-        if foreign := [name for name in keys if name not in sample.keys]:
-            raise InputError(f"has the keys {listing(foreign)}, which the waits lack. Name the columns alike.")
-        group, table = _keys(records, keys)
-        members = dict(zip(map(tuple, table.astype(str).to_numpy().tolist()), split_rows(group), strict=True))
-        found, totals = [], []
-        for key, name in zip(sample.keys[keys].astype(str).to_numpy().tolist(), labels_of(sample.keys), strict=True):
-            if tuple(key) not in members:
-                raise InputError(
-                    f"has no rows for the group {name}. Add them; duration 0 with share 1 means no separation."
-                )
-            rows = members[tuple(key)]
-            total, counted = share[rows].sum(), not (share[rows] % 1).any()
-            if total == 0 or not (counted or abs(total - 1) <= 0.05 or total > 2):
-                raise InputError(
-                    f"row {records.lines[rows[0]]}: the shares of {name or 'the women'} sum to {total:g}, not 1."
-                )
-            durations, slot = np.unique(duration[rows] / (12 if sample.unit == "months" else 1), return_inverse=True)
-            found.append((tuple(durations.tolist()), tuple((np.bincount(slot, share[rows]) / total).tolist())))
-            totals += [total] * int(abs(total - 1) > 1e-9)
-    if totals:
-        sample.notes.append(
-            f"Rescaled the separation shares of {plural(len(totals), 'group')}, which summed to "
-            f"{listing(f'{t:g}' for t in totals)}."
-        )
-    return found
+    return Sample(women.groups, women.group[rows], waits, names, "years", notes, women.records.lines[women.rows[rows]])

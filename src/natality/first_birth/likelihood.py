@@ -30,12 +30,7 @@ class Waits:
     def take(self, rows: Array | slice) -> "Waits":
         cluster = None if self.cluster is None else self.cluster[rows]
         return replace(
-            self,
-            start=self.start[rows],
-            end=self.end[rows],
-            weight=self.weight[rows],
-            z=self.z[rows],
-            cluster=cluster,
+            self, start=self.start[rows], end=self.end[rows], weight=self.weight[rows], z=self.z[rows], cluster=cluster
         )
 
     @cached_property
@@ -53,8 +48,7 @@ class Waits:
     def pooled(self) -> tuple["Waits", Array]:
         """Like rows as one, and which of those each row became. Sampling weights are scaled to a mean of 1."""
         cell = group_ids(
-            (np.unique(values, return_inverse=True)[1] for values in (self.start, self.end, *self.z.T)),
-            len(self),
+            (np.unique(values, return_inverse=True)[1] for values in (self.start, self.end, *self.z.T)), len(self)
         )
         weight = np.bincount(cell, self.weight) * (self.women / self.weight.sum())
         return replace(self.take(first_rows(cell)), weight=weight, cluster=None), cell
@@ -97,11 +91,7 @@ def product_limit(times: Array, leaving: Array, risk_ends: Array, weights: Array
     steps, step = np.unique(times[leaving], return_inverse=True)
     order = np.argsort(risk_ends, kind="stable")
     remaining = np.append(np.cumsum(weights[order][::-1])[::-1], 0)
-    return (
-        steps,
-        remaining[np.searchsorted(risk_ends[order], steps)],
-        np.bincount(step, weights[leaving], len(steps)),
-    )
+    return (steps, remaining[np.searchsorted(risk_ends[order], steps)], np.bincount(step, weights[leaving], len(steps)))
 
 
 def survival(at_risk: Array, lost: Array) -> Array:

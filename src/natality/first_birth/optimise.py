@@ -46,8 +46,7 @@ class Problem:
 
     def _hazard_at(self, u: float) -> Array:
         return np.pad(
-            float(u) ** np.arange(self.design.degree + 1),
-            (0, len(self.design.names) - self.design.degree - 1),
+            float(u) ** np.arange(self.design.degree + 1), (0, len(self.design.names) - self.design.degree - 1)
         )
 
     def _keep_positive(self, u: float) -> None:
@@ -118,12 +117,7 @@ class Problem:
                     }
                 )
             found = minimize(
-                value,
-                x,
-                jac=True,
-                method="SLSQP",
-                constraints=rules,
-                options={"ftol": tolerance, "maxiter": 150},
+                value, x, jac=True, method="SLSQP", constraints=rules, options={"ftol": tolerance, "maxiter": 150}
             )
             x, theta = found.x, moved(found.x)
             if not np.isfinite(theta).all():
@@ -168,11 +162,7 @@ class Problem:
         middle = (np.maximum(waits.start, design.earliest) + np.where(waits.born, waits.end, 0))[waits.born] / 2
         wait = max(np.average(middle, weights=waits.weight[waits.born]) - design.earliest, 1e-3 * self.window)
         rate = min(1 / wait / (1 - design.loss), _FASTEST / 4)
-        shapes = [
-            [rate, 0],
-            [rate / 4, rate * min(1, 0.7 / wait)],
-            [rate * share, -0.8 * rate * share / self.window],
-        ]
+        shapes = [[rate, 0], [rate / 4, rate * min(1, 0.7 / wait)], [rate * share, -0.8 * rate * share / self.window]]
         starts = []
         for hazard, a in zip(shapes, (min(0.98, 0.3 + 0.7 * share), min(0.98, share + 0.01), 0.99), strict=True):
             named = {"q0": hazard[0], "q1": hazard[1], "a": a, "v": 0.5 if a > 0.98 else 0.1}

@@ -123,11 +123,7 @@ def _summary(group: Group) -> Rows:
     row |= dict.fromkeys(
         ["loglik", "chi2", "df", "p_value", "degree", "sterile", "sterile_lower", "sterile_upper"], np.nan
     )
-    row |= {
-        "sterility_identified": group.sterility_identified,
-        "median_wait": np.nan,
-        "median_wait_fecund": np.nan,
-    }
+    row |= {"sterility_identified": group.sterility_identified, "median_wait": np.nan, "median_wait_fecund": np.nan}
     if fit:
         law = fit.typical()
         row |= {"loglik": group.loglik(fit), **group.fit_test, "degree": fit.design.degree}
@@ -147,10 +143,7 @@ def _summary(group: Group) -> Rows:
 
 def _covariance(_: Group, fit: Estimate) -> Rows:
     names, se = np.array(fit.design.names), np.sqrt(np.diag(fit.covariance))
-    matrices = {
-        "covariance": fit.covariance.ravel(),
-        "correlation": (fit.covariance / se / se[:, None]).ravel(),
-    }
+    matrices = {"covariance": fit.covariance.ravel(), "correlation": (fit.covariance / se / se[:, None]).ravel()}
     return {"parameter": np.repeat(names, len(names)), "other": np.tile(names, len(names)), **matrices}
 
 

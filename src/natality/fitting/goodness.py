@@ -42,10 +42,7 @@ def goodness(data: Data, fitted: Array, parameters: Array, regression: bool) -> 
     f = np.where((data.weights == seen).all(axis=1), f, np.nan)
     measures |= {"f_statistic": f, "f_p_value": fdtrc(p, n - p - 1, f)}
     if data.poisson:
-        measures |= {
-            "deviance": loss,
-            "dispersion": _over(row_sums(data.precision(fitted) * squares), n - parameters),
-        }
+        measures |= {"deviance": loss, "dispersion": _over(row_sums(data.precision(fitted) * squares), n - parameters)}
     return measures
 
 

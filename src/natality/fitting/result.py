@@ -64,11 +64,7 @@ class FitResult(Result):
         grid = Grid(x, np.ones(len(x)), np.arange(len(x)))
         shown = self._shown & (np.array(self._names) == choice("model", model, self._names) if model else True)
         return self._stack(
-            lambda fit: {
-                "age": x[None],
-                **dict(zip(("fitted", "lower", "upper"), fit.band(grid), strict=True)),
-            },
-            shown,
+            lambda fit: {"age": x[None], **dict(zip(("fitted", "lower", "upper"), fit.band(grid), strict=True))}, shown
         )
 
     def _matrix(self, value: Callable[[Fit], Array]) -> Array:

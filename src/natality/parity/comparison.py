@@ -54,12 +54,7 @@ def compare_pprs(pairs: Pairs, ppr: Array, deviations: Array) -> pd.DataFrame:
         names = {name: value for name, value in panel.populations.iloc[first].items() if name != key}
         names |= {"first": panel.populations[key][first], "second": panel.populations[key][second]}
         for k, row in enumerate(one):
-            figures = {
-                "ppr_first": ppr[row],
-                "ppr_second": ppr[other[k]],
-                "difference": difference[k],
-                "se": se[k],
-            }
+            figures = {"ppr_first": ppr[row], "ppr_second": ppr[other[k]], "difference": difference[k], "se": se[k]}
             figures |= {"lower": difference[k] - reach * se[k], "upper": difference[k] + reach * se[k]}
             records.append({**names, "order": str(k + 1), **figures, "chi2": chi2[k], "df": 1})
         records.append({**names, "order": "all", "chi2": joint, "df": int(good.sum())})

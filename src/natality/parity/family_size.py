@@ -65,12 +65,7 @@ class FamilySizeResult(Result):
             notes.append(warn(f"{plural(failed, 'draw')} failed and were left out (see failed_draws)."))
         advice = {"incomplete": "some ages are not observed, so these are not completed family sizes."}
         notes += status_notes(self._status, "schedule", advice)
-        tables = {
-            "sizes": self._sizes,
-            "summary": self._summary,
-            "by_age": self._reached,
-            "mitra": self._mitra,
-        }
+        tables = {"sizes": self._sizes, "summary": self._summary, "by_age": self._reached, "mitra": self._mitra}
         super().__init__("family-size", schedules.keys, tables, notes)
 
     def _check(self) -> None:
@@ -100,11 +95,7 @@ class FamilySizeResult(Result):
         tfr = row_sums(full * children)
         shares = self._pooled(full)
         sizes = {"probability": shares}
-        summary = {
-            "tfr": tfr,
-            "childless": full[:, 0],
-            "variance": row_sums(full * (children - tfr[:, None]) ** 2),
-        }
+        summary = {"tfr": tfr, "childless": full[:, 0], "variance": row_sums(full * (children - tfr[:, None]) ** 2)}
         if replicates.wanted(part):
             blocks = []
             for draws in replicates.rates(part):
@@ -133,9 +124,7 @@ class FamilySizeResult(Result):
         rows = np.concatenate(flat.pop("row"))
         order = np.argsort(rows, kind="stable")
         return keyed(
-            self._schedules.keys,
-            rows[order],
-            {name: np.concatenate(each)[order] for name, each in flat.items()},
+            self._schedules.keys, rows[order], {name: np.concatenate(each)[order] for name, each in flat.items()}
         )
 
     def _children(self, count: int) -> Array:

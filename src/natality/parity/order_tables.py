@@ -146,9 +146,7 @@ class OrdersResult(Result):
         columns = {"children": sizes.label[rows], "probability": self._figures["probability"][rows]}
         columns |= self._extras({"": "probability"}, rows, self._figures["void"][sizes.population])
         return keyed(
-            self._panel.populations,
-            sizes.population[rows],
-            columns | {"status": self._status[sizes.population[rows]]},
+            self._panel.populations, sizes.population[rows], columns | {"status": self._status[sizes.population[rows]]}
         )
 
     def _ages(self) -> pd.DataFrame:
@@ -172,10 +170,7 @@ class OrdersResult(Result):
     def _summary(self) -> pd.DataFrame:
         figures, kept = self._figures, self._kept
         names = {"tfr": "tfr", "childless": "childless", "mean_age": "overall_age"}
-        columns = {
-            "status": self._status[kept],
-            **{column: figures[name][kept] for column, name in names.items()},
-        }
+        columns = {"status": self._status[kept], **{column: figures[name][kept] for column, name in names.items()}}
         columns |= self._extras(names, kept, figures["void"])
         if self._found.failed is not None:
             columns["failed_draws"] = self._found.failed[kept]

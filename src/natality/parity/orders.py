@@ -85,11 +85,7 @@ def _add_uncertainty(
     estimates, schedules = findings.estimates, findings.estimates.schedules
     apart = ["order", tempo_key(schedules)] if plan.tempo else ["order"]
     panel = Panel(schedules.keys)
-    owners = {
-        "rows": panel.population,
-        "sizes": Sizes.of(panel).population,
-        "populations": np.arange(len(panel.first)),
-    }
+    owners = {"rows": panel.population, "sizes": Sizes.of(panel).population, "populations": np.arange(len(panel.first))}
     point = _quantities(panel, findings.quantum[:, None], estimates.mean[:, None])
     spreads = {name: np.full((3, len(values)), np.nan) for name, values in point.items()}
     findings.failed = np.zeros(len(panel.first), dtype=int)
@@ -112,11 +108,7 @@ def _add_uncertainty(
         findings.failed[np.unique(panel.population[rows])] = np.isnan(drawn["tfr"]).sum(axis=1)
         if plan.compare:
             deviations |= dict(
-                zip(
-                    rows.tolist(),
-                    replicates.deviations(part, point["ppr"][rows, 0], drawn["ppr"]),
-                    strict=True,
-                )
+                zip(rows.tolist(), replicates.deviations(part, point["ppr"][rows, 0], drawn["ppr"]), strict=True)
             )
     findings.spreads = {name: _as_spread(values) for name, values in spreads.items()}
     findings.failed = findings.failed * ~np.isnan(point["tfr"][:, 0]) if replicates.draws else None
@@ -132,12 +124,7 @@ def _quantities(panel: Panel, quantum: Array, mean: Array) -> dict[str, Array]:
 
 
 def _replicated(
-    estimates: Estimates,
-    rows: Array,
-    part: Schedules,
-    plan: OrdersPlan,
-    replicates: Replicates,
-    surveyed: bool,
+    estimates: Estimates, rows: Array, part: Schedules, plan: OrdersPlan, replicates: Replicates, surveyed: bool
 ) -> dict[str, Array]:
     tempo = Tempo.of(part, plan.tempo, plan.one_sided, surveyed) if plan.tempo else None
     noise = estimates.noise(rows) if scheme(part) == "residuals" else None

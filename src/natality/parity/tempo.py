@@ -65,8 +65,7 @@ class Tempo:
     def _slope(self, values: Array) -> Array:
         """The central difference, one-sided at the end of a run."""
         return ratio(
-            values[self.after] - values[self.before],
-            (self.time[self.after] - self.time[self.before])[:, None],
+            values[self.after] - values[self.before], (self.time[self.after] - self.time[self.before])[:, None]
         )
 
     def _repeated(self, values: Array) -> Array:

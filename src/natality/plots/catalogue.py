@@ -75,16 +75,8 @@ def draw(result: Result, kind: str | None, ax: Any, resize: bool = False) -> Any
 
 def _write(figure: Figure, target: IO[bytes], kind: str, fonts: str) -> list[str]:
     """Returns Matplotlib's warnings. Dates are left out, so that the same result gives the same file."""
-    settings: dict[Any, Any] = {
-        **STYLE,
-        "svg.fonttype": fonts,
-        "svg.hashsalt": "natality",
-        "pdf.fonttype": 42,
-    }
-    undated = {
-        "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
-        "pdf": {"CreationDate": None},
-    }
+    settings: dict[Any, Any] = {**STYLE, "svg.fonttype": fonts, "svg.hashsalt": "natality", "pdf.fonttype": 42}
+    undated = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}, "pdf": {"CreationDate": None}}
     with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(target, format=kind, dpi=300 if figure.get_figwidth() < 9 else 150, metadata=undated.get(kind))

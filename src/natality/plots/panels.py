@@ -126,10 +126,7 @@ def time_line(ax: Axes, time: Array, values: Array, **style: Any) -> None:
     steps = np.diff(time)
     gaps = np.flatnonzero(steps > 1.5 * np.median(steps if len(steps) else 1)) + 1
     ax.plot(
-        np.insert(time, gaps, np.nan),
-        np.insert(values, gaps, np.nan),
-        marker="o" if len(time) < 15 else None,
-        **style,
+        np.insert(time, gaps, np.nan), np.insert(values, gaps, np.nan), marker="o" if len(time) < 15 else None, **style
     )
     whole_ticks(ax)
 

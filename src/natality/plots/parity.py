@@ -142,10 +142,7 @@ def tempo(result: Result) -> list[Panel]:
 
     def pair(rows: Rows, ax: Axes) -> None:
         bars = ax.bar(
-            ["observed", "tempo-adjusted"],
-            [rows["tfr_unadjusted"][0], rows["tfr"][0]],
-            0.6,
-            color=COLOURS[:2],
+            ["observed", "tempo-adjusted"], [rows["tfr_unadjusted"][0], rows["tfr"][0]], 0.6, color=COLOURS[:2]
         )
         ax.bar_label(bars, fmt="%.2f")
 
@@ -168,13 +165,7 @@ def dendrogram(result: Result) -> list[Panel]:
         def label(leaf: int) -> str:
             return names[leaf] if leaf < len(names) else f"{tree[leaf - len(names), 3]:.0f} populations"
 
-        shape = {
-            "p": 30,
-            "truncate_mode": "lastp",
-            "orientation": "right",
-            "leaf_font_size": 8,
-            "leaf_rotation": 0,
-        }
+        shape = {"p": 30, "truncate_mode": "lastp", "orientation": "right", "leaf_font_size": 8, "leaf_rotation": 0}
         hierarchy.dendrogram(tree, ax=ax, leaf_label_func=label, link_color_func=lambda _: COLOURS[0], **shape)
 
     height = max(3.0, 0.16 * min(30, len(names)) + 0.8)

@@ -72,13 +72,7 @@ def graduation(schedules: Schedules) -> list[Panel]:
 
     def draw(row: int, ax: Axes) -> None:
         own, years = groups._present[row], schedules._present[row]
-        bars = {
-            "align": "edge",
-            "color": "#EEEEEE",
-            "edgecolor": FAINT,
-            "linewidth": 0.7,
-            "label": "age groups",
-        }
+        bars = {"align": "edge", "color": "#EEEEEE", "edgecolor": FAINT, "linewidth": 0.7, "label": "age groups"}
         ax.bar(groups.age[own], np.nan_to_num(groups.rates[row, own]), groups.width[own], **bars)  # type: ignore[arg-type]
         ax.plot(
             (schedules.age + schedules.width / 2)[years],

@@ -54,7 +54,13 @@ def parse_age(label: str) -> Age | None:
         return Age(10, 14)
     if interval := _INTERVAL.fullmatch(label):
         return Age(float(interval[1]), float(interval[2]), strict=interval[3] != "]")
-    text = words.without_units(label)
+    # A code may stand before the label, and a variable's name may run the limits together.
+    text = words.without_units(re.sub(r"^\w*\d\w*: (?=.*\d)", "", label))
+    text = re.sub(
+        r"^([a-z]{2,} ?)([1-5][05])(\d\d)$",
+        lambda m: f"{m[1]}{m[2]}-{m[3]}" if int(m[3]) == int(m[2]) + 4 else m[0],
+        text,
+    )
     if re.search(r"\d{4}-\d\d|\d[eE][+-]?\d", text):
         return None
     found = list(_NUMBER.finditer(text))

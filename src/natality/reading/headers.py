@@ -72,7 +72,7 @@ def _is_heading(row: list[str], below: list[list[str]], age: int | None) -> bool
         for k in range(len(row))
         if k != age and sum(is_number(line[k]) for line in below) > sum(not is_missing(line[k]) for line in below) / 2
     ]
-    cells = [row[k] for k in numeric if row[k]]
+    cells = [_YEAR.sub(r"\1", row[k]) for k in numeric if row[k]]
     if any(not is_number(cell) and not is_missing(cell) for cell in cells):
         return True
     if all(map(period_of, cells)):

@@ -41,10 +41,7 @@ def read_parameters(container: Container, options: CellOptions) -> tuple[pd.Data
         if "model" in names:
             table["model"] = records.text("model").cells()
         if "parameter" in names:
-            table["parameter"], (table["estimate"],) = (
-                records.text("parameter").cells(),
-                records.numbers("estimate"),
-            )
+            table["parameter"], (table["estimate"],) = (records.text("parameter").cells(), records.numbers("estimate"))
             if len(first_rows(frame_ids(table.drop(columns=["parameter", "estimate"])))) > row.max() + 1:
                 raise InputError("has several models for one schedule. Fit one model, or give --best.")
             wide = (

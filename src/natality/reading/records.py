@@ -10,13 +10,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from natality.arrays import Array
+from natality.arrays import Array, first_rows, group_ids
 from natality.errors import InputError, listing, unknown
 from natality.keys import snake_case
 from natality.reading import datafiles
 from natality.reading.cells import Cells, Column, frame_cells, text_of
 from natality.reading.containers import Container, naming
 from natality.reading.grids import interpret
+from natality.reading.identify import typed
 from natality.reading.numbers import read_numbers
 from natality.reading.options import CellOptions
 from natality.reading.text import decode, separator_of
@@ -65,6 +66,15 @@ class Records:
             found[name] if name in found else pd.Series(stored[name]).to_numpy(float, na_value=np.nan) for name in names
         ]
 
+    def groups(self, names: Sequence[str], rows: Array | slice = slice(None)) -> tuple[Array, pd.DataFrame]:
+        """Each row's group by these columns, and the groups' keys."""
+        columns = {name: self.text(name).take(rows) for name in names}
+        group = group_ids((column.codes for column in columns.values()), len(self.lines[rows]))
+        first = first_rows(group)
+        return group, pd.DataFrame(
+            {name: typed(each.cells(first)) for name, each in columns.items()}, index=range(len(first))
+        )
+
     def is_stored_as_numbers(self, name: str) -> bool:
         return _numeric(self.columns[name])
 
@@ -112,11 +122,7 @@ def column_names(container: Container, options: CellOptions, recognise: Recognis
 
 
 def read_records(
-    container: Container,
-    options: CellOptions,
-    recognise: Recognise,
-    expected: str,
-    wanted: Sequence[str] | None = None,
+    container: Container, options: CellOptions, recognise: Recognise, expected: str, wanted: Sequence[str] | None = None
 ) -> Records:
     """The table under the first row whose names are recognised, keeping only the ``wanted`` columns."""
 

@@ -16,9 +16,9 @@ from natality.reading.assemble import Table, assemble
 from natality.reading.cells import Cells
 from natality.reading.containers import naming, open_source
 from natality.reading.eurostat import read_eurostat
+from natality.reading.general import tidy_table
 from natality.reading.grids import interpret
 from natality.reading.hfd import read_hfd
-from natality.reading.layout import tidy_table
 from natality.reading.measures import EXTRAS
 from natality.reading.options import ReadOptions
 from natality.reading.units import HIGHEST_TFR, NEEDS_EXPOSURE, unit, unit_from_counts

@@ -264,12 +264,7 @@ def _gapped(trimmed: list[str], lines: list[str], numeric: Array) -> Cells | Non
     first -= first > 0 and len(rows[first - 1]) > 1
     block = "\n".join(lines[first : body[-1] + 1])
     table = pd.read_fwf(
-        io.StringIO(block),
-        header=None,
-        dtype=str,
-        keep_default_na=False,
-        infer_nrows=10**7,
-        skip_blank_lines=False,
+        io.StringIO(block), header=None, dtype=str, keep_default_na=False, infer_nrows=10**7, skip_blank_lines=False
     ).fillna("")
     if table.shape[1] < width:
         uneven = next(k for k in body if len(rows[k]) != width)

@@ -24,8 +24,7 @@ AGE = _words(
     r"altersj|altersg|altersk|leeftijd|eletkor|возраст|вік|ηλικι|年齢|年龄|연령",
 )
 YEAR = _words(
-    r"years?|yr|annee|an|ano|any|anno|jahr|jaar|ar|aar|vuosi|rok|ev|yil|time|period[eo]?|date|год",
-    "年次|年份",
+    r"years?|yr|annee|an|ano|any|anno|jahr|jaar|ar|aar|vuosi|rok|ev|yil|time|period[eo]?|date|год", "年次|年份"
 )
 COHORT = _words(r"cohorte?|coorte|kohorte?|generation|generacion", r"jahrgang|year of birth|birth year")
 ORDER = _words(r"orders?|bord|parity|rang|rank|orden|ordem|ordine|poradi", r"rangnummer|geburtenfolge|ordnungs|paritat")
@@ -98,9 +97,7 @@ def without_units(text: str) -> str:
 def measure_in(text: str) -> str | None:
     """What a heading counts: ``rate``, ``births``, ``exposure``, something ``other``, or None if it is silent."""
     words = re.sub(
-        r"(at|of|by) birth|birth (order|year|cohort)|(mean|average|mid.year) (?=pop|fem|wom)",
-        " ",
-        plain(text),
+        r"(at|of|by) birth|birth (order|year|cohort)|(mean|average|mid.year) (?=pop|fem|wom)", " ", plain(text)
     )
     if _OTHER.search(words) or (("%" in words) and not _RATE.search(words)):
         return "other"

@@ -36,12 +36,7 @@ def rates(result: Result, surveyed: bool) -> Section:
         )
     figures = {"trend": "Total fertility over time, where all ages are observed.", "rates": "Rates by age."}
     return Section(
-        "Rates",
-        result,
-        findings.level(result),
-        figures,
-        {"summary": "Total fertility and the age at birth."},
-        method,
+        "Rates", result, findings.level(result), figures, {"summary": "Total fertility and the age at birth."}, method
     )
 
 
@@ -167,10 +162,7 @@ def waits(result: FirstBirthResult) -> Section:
         "fit": "The share of women with a first birth, observed and fitted.",
         "risk": "The risk of conception among fecund women still waiting.",
     }
-    tables = {
-        "summary": "The fit of the model.",
-        "parameters": "Estimates with 95% profile-likelihood limits.",
-    }
+    tables = {"summary": "The fit of the model.", "parameters": "Estimates with 95% profile-likelihood limits."}
     method = (
         "A share a of women is fecund. After any separation, their hazard of conception is q0 + q1 u at time u, and a "
         "birth follows after gestation. The parameters are estimated by maximum likelihood."
@@ -179,11 +171,5 @@ def waits(result: FirstBirthResult) -> Section:
         "Bhattacharya, B. N., Pandey, C. M. and Singh, K. K. Model for first birth interval and some social factors."
     )
     return Section(
-        "The wait for a first birth",
-        result,
-        findings.waits(result, result._unit),
-        figures,
-        tables,
-        method,
-        [source],
+        "The wait for a first birth", result, findings.waits(result, result._unit), figures, tables, method, [source]
     )

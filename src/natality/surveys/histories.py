@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from natality.arrays import Array, first_rows, group_ids
+from natality.arrays import Array, first_rows
 from natality.errors import InputError, listing, plural, unknown
 from natality.keys import as_list, names, snake_case
 from natality.reading.containers import Container, naming, open_source
-from natality.reading.identify import typed
 from natality.reading.options import CellOptions
 from natality.reading.records import Records, column_names, read_records
 from natality.surveys.dates import month_codes
@@ -75,19 +74,12 @@ def _birth_columns(header: list[str], pattern: str | None) -> list[str]:
 
 
 def read_histories(
-    container: Container,
-    header: list[str],
-    options: HistoryOptions,
-    cells: CellOptions,
-    extra: Sequence[str] = (),
+    container: Container, header: list[str], options: HistoryOptions, cells: CellOptions, extra: Sequence[str] = ()
 ) -> Histories:
     """The women of a survey, with the further columns in ``extra`` that the file has."""
     second = options.get("births_file")
     born, interview = _role(header, options, "born", "v011"), _role(header, options, "interview", "v008")
-    weight, cluster = (
-        _role(header, options, "weight", "v005"),
-        _role(header, options, "cluster", "v021", "v001"),
-    )
+    weight, cluster = (_role(header, options, "weight", "v005"), _role(header, options, "cluster", "v021", "v001"))
     link = _role(header, options, "woman_id", "caseid") if second is not None else None
     slots = [] if second is not None else _birth_columns(header, options.get("births"))
     slots = [name for name in slots if name not in (born, interview)]
@@ -97,15 +89,8 @@ def read_histories(
             f"is a births file (BR) of {plural(count, 'row')}. It has no childless women, so exposure cannot be "
             "counted. Use the women's file (IR)."
         )
-    lacking = {
-        "v011 (--born)": born,
-        "v008 (--interview)": interview,
-        "b3_01 (--births)": slots or second is not None,
-    }
-    lacking |= {
-        "caseid (--woman-id)": link or second is None,
-        "v005 (--weight)": weight or options.get("born"),
-    }
+    lacking = {"v011 (--born)": born, "v008 (--interview)": interview, "b3_01 (--births)": slots or second is not None}
+    lacking |= {"caseid (--woman-id)": link or second is None, "v005 (--weight)": weight or options.get("born")}
     if absent := [name for name, found in lacking.items() if not found]:
         raise InputError(f"lacks {plural(len(absent), 'column')}: {listing(absent)}. Name each with the option shown.")
     assert born
@@ -242,10 +227,8 @@ def _valid(
 
 def _subgroups(records: Records, by: list[str], rows: Array) -> tuple[Array, pd.DataFrame]:
     """Each woman's subgroup, and the subgroups' keys, in the order of their codes."""
-    columns = {name: records.text(name).take(rows) for name in by}
-    group = group_ids((column.codes for column in columns.values()), len(rows))
+    group, keys = records.groups(by, rows)
     first = first_rows(group)
-    keys = pd.DataFrame({name: typed(column.cells(first)) for name, column in columns.items()}, index=range(len(first)))
     codes = [
         records.numbers(name)[0][rows[first]]
         if records.is_stored_as_numbers(name)

@@ -11,9 +11,7 @@ def left_out(totals: ClusterTotals, clusters: slice = slice(None)) -> Array:
     births, exposure = totals.births.sum(axis=0), totals.exposure.sum(axis=0)
     rest = exposure - totals.exposure[clusters]
     return np.where(
-        rest > 1e-9 * exposure,
-        ratio(np.maximum(births - totals.births[clusters], 0), rest),
-        ratio(births, exposure),
+        rest > 1e-9 * exposure, ratio(np.maximum(births - totals.births[clusters], 0), rest), ratio(births, exposure)
     )
 
 

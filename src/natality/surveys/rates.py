@@ -24,13 +24,7 @@ _FACTORS |= {"v106": "awfacte", "v149": "awfacte", "v190": "awfactw"}
 def extra_columns(options: SurveyOptions, by: Sequence[str]) -> list[str]:
     """The columns that rates may need besides the histories."""
     own = [_FACTORS[name] for name in map(snake_case, by) if name in _FACTORS]
-    return [
-        "v000",
-        "v020",
-        "awfactt",
-        *own,
-        *([snake_case(options["factor"])] if options.get("factor") else []),
-    ]
+    return ["v000", "v020", "awfactt", *own, *([snake_case(options["factor"])] if options.get("factor") else [])]
 
 
 def _factor(women: Histories, options: SurveyOptions) -> Array:
