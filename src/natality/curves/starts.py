@@ -1,6 +1,6 @@
 """Starting points read off the data. Levels enter linearly, so they are solved for and only shapes are tried.
 
-Products are taken schedule by schedule, which keeps a schedule's starts the same in any batch.
+Products are taken in blocks of one size, which keeps a schedule's starts the same in any batch.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,6 +12,7 @@ from natality.arrays import Array, moments, row_sums
 from natality.curves.curve import Curve, Target, columns
 
 _TINY = 1e-30
+_BLOCK = 16
 
 
 def product(*axes: ArrayLike) -> list[Array]:
@@ -41,7 +42,8 @@ def _basis(target: Target, function: Callable[..., Array], shapes: Array) -> Arr
 
 
 def _dot(vectors: Array, basis: Array) -> Array:
-    return (vectors[:, None, :] @ basis)[:, 0]
+    blocks = np.pad(vectors, ((0, -len(vectors) % _BLOCK), (0, 0))).reshape(-1, _BLOCK, vectors.shape[1])
+    return (blocks @ basis).reshape(-1, basis.shape[1])[: len(vectors)]
 
 
 def _sizes(target: Target, basis: Array) -> Array:
@@ -66,10 +68,13 @@ def best_shapes(
     """
     basis = _basis(target, function, shapes)
     overlap = _dot(target.rates * target.weights, basis)
-    solved = np.maximum(overlap, 0) / (_sizes(target, basis) + _TINY)
-    chosen = _champions(overlap * solved, len(shapes), keep)
+    inverse = np.broadcast_to(1 / (_sizes(target, basis) + _TINY), overlap.shape)
+    gain = np.maximum(overlap, 0, out=overlap) ** 2
+    gain *= inverse
+    chosen = _champions(gain, len(shapes), keep)
+    solved = np.take_along_axis(overlap, chosen, axis=1) * np.take_along_axis(inverse, chosen, axis=1)
     starts = shapes.reshape(-1, shapes.shape[-1])[chosen]
-    starts[..., levels] *= np.take_along_axis(solved, chosen, axis=1)[..., None]
+    starts[..., levels] *= solved[..., None]
     return starts
 
 

@@ -16,7 +16,7 @@ from natality.fitting.solver import Limits, Normal, Solution, minimise
 _SIDE = 1e-7  # keeps a parameter at which the curve jumps on its own side of an age
 _HOP_ROUNDS = 4
 _NOISY = 0.04  # squared second differences over squared rates
-_GRID_ROWS = 64  # schedules scored at once against a grid of shapes
+_GRID_ROWS = 256  # schedules scored at once against a grid of shapes
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,7 @@ class Search:
         theta = np.ascontiguousarray(starts[owner, slot].T)
         limits = model.limits(curve._grid(self.data.age, self.data.width).x, theta)
         bend = None if model.fixed else curve._traits.bend
-        found = minimise(self.equations(curve), theta, owner, limits, self.floor(), best.loss.copy(), bend)
+        found = minimise(self.equations(curve), theta, owner, limits, self.floor(), best, bend)
         # Among equals, prefer one that converged.
         score = np.nan_to_num(found.loss, nan=np.inf, posinf=np.inf) * np.where(found.converged, 1, 1 + 1e-8)
         order = np.lexsort((score, owner))

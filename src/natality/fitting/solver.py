@@ -19,6 +19,12 @@ _MAX_STEPS = 600
 # A start is dropped once this many more steps like its last ones would still leave it behind its rival.
 _PATIENCE = 25.0
 _GRACE = 3
+_ALIKE = 0.1
+
+
+def _columns(keep: Array, *arrays: Array) -> list[Array]:
+    """Some problems of each array. Plain indexing would change the layout, and slow all that follows."""
+    return [array.take(keep, axis=-1) for array in arrays]
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Limits:
     ordered: tuple[tuple[int, int, float], ...] = ()
 
     def take(self, keep: Array) -> "Limits":
-        return Limits(self.lower[:, keep], self.upper[:, keep], self.ordered)
+        return Limits(*_columns(keep, self.lower, self.upper), self.ordered)
 
     def project(self, theta: Array) -> Array:
         theta = np.minimum(np.maximum(theta, self.lower), self.upper)
@@ -66,7 +72,8 @@ def _damped(normal: Array, damping: Array, pinned: Array | None = None, goal: Ar
     system = normal[:-1].copy()
     diagonal = np.arange(len(system))
     if pinned is not None:
-        system *= ~pinned[:, None]
+        for k in np.flatnonzero(pinned.any(axis=1)):
+            system[k] *= ~pinned[k]
         system[:, -1] += pinned * goal
         damping = np.where(pinned, 1.0, damping)
     system[diagonal, diagonal] += damping
@@ -81,12 +88,13 @@ def _step(normal: Array, damping: Array, theta: Array, limits: Limits) -> Array:
     trial = limits.project(straight)
     crossed = np.flatnonzero((trial != straight).any(axis=0))
     if len(crossed):
-        theta, straight, limits = theta[:, crossed], straight[:, crossed], limits.take(crossed)
+        theta, straight, pinned, normal, damping = _columns(crossed, theta, straight, pinned, normal, damping)
+        limits = limits.take(crossed)
         boxed = np.clip(straight, limits.lower, limits.upper)
-        pinned = pinned[:, crossed] | (boxed != straight)
-        system = _damped(normal[:, :, crossed], damping[:, crossed], pinned, boxed - theta)
+        pinned |= boxed != straight
+        system = _damped(normal, damping, pinned, boxed - theta)
         for i, j, gap in limits.ordered:
-            stiff = 1e6 * (normal[i, i, crossed] + normal[j, j, crossed] + damping[i, crossed])
+            stiff = 1e6 * (normal[i, i] + normal[j, j] + damping[i])
             stiff = stiff * (straight[j] - straight[i] < gap)
             for k, sign in ((i, -1), (j, 1)):
                 pull = sign * stiff * ~pinned[k]
@@ -104,19 +112,39 @@ def _expected_gain(normal: Array, step: Array) -> Array:
     return np.asarray(sum(pull * step))
 
 
+@dataclass(frozen=True)
+class _Race:
+    """Each owner's lowest loss, and the parameters (p, owners) that gave it."""
+
+    loss: Array
+    theta: Array
+
+    def hopeless(self, theta: Array, normal: Array, owner: Array, pace: Array, steps: int) -> Array:
+        """Which starts are too slow to catch the leader, or are only following it down its own basin."""
+        loss = normal[-1, -1]
+        np.fmin.at(self.loss, owner, loss)
+        lead = loss - self.loss[owner]
+        ahead = np.flatnonzero(lead == 0)
+        self.theta[:, owner[ahead]] = theta[:, ahead]
+        # If this start's own quadratic model foretells the leader's loss, no ridge lies between them.
+        foretold = _expected_gain(normal, self.theta.take(owner, axis=1) - theta)
+        following = np.abs(foretold - lead) < _ALIKE * lead
+        return following | ((steps >= _GRACE) & (lead > _PATIENCE * pace))
+
+
 def minimise(
     normal_at: Normal,
     theta: Array,
     owner: Array,
     limits: Limits,
     floor: Array,
-    rival: Array | None = None,
+    rival: Solution | None = None,
     bend: Callable[[Array, Array], Array] | None = None,
 ) -> Solution:
     """Descend from each start (p, n).
 
     ``owner`` says which data each start is fitted to, and ``floor`` what loss is only rounding there.
-    With ``rival``, each owner's lowest loss so far, starts that cannot catch up are dropped early.
+    With ``rival``, each owner's best fit so far, starts that cannot beat the leader are dropped early.
     """
     with np.errstate(all="ignore"):
         theta = limits.project(theta)
@@ -125,6 +153,7 @@ def minimise(
         diagonal = np.arange(len(theta))
         place, normal = np.arange(count), normal_at(theta, owner)
         scale = np.full(theta.shape, 1e-200)
+        race = rival and _Race(rival.loss.copy(), rival.theta.T.copy())
         caution, growth, pace = np.full(count, 1e-2), np.full(count, 2.0), np.zeros(count)
         for steps in range(1, _MAX_STEPS + 1):
             # A memory of the scale stops a parameter from running off once it has lost its effect.
@@ -147,17 +176,15 @@ def minimise(
             caution *= np.where(better, np.fmax(0.1, 1 - quality * quality * quality), 2 * growth)
             caution, growth = np.maximum(caution, 1e-13), np.where(better, 2.0, 2 * growth)
             stop = converged | ~np.isfinite(loss) | (steps == _MAX_STEPS)
-            if rival is not None:
-                np.fmin.at(rival, owner, loss)
+            if race:
                 pace = np.where(better, np.maximum(gain, 0.2 * pace), np.fmax(pace, 0.1 * expected))
-                stop |= (steps >= _GRACE) & (loss - _PATIENCE * pace > rival[owner])
+                stop |= race.hopeless(theta, normal, owner, pace, steps)
             if stop.any():
                 at = place[stop]
                 done.theta[at], done.loss[at], done.converged[at] = theta.T[stop], loss[stop], converged[stop]
                 keep = np.flatnonzero(~stop)
                 if not len(keep):
                     break
-                theta, normal, scale = theta[:, keep], normal[:, :, keep], scale[:, keep]
-                place, owner, limits = place[keep], owner[keep], limits.take(keep)
-                caution, growth, pace = caution[keep], growth[keep], pace[keep]
+                theta, normal, scale, place, owner = _columns(keep, theta, normal, scale, place, owner)
+                (caution, growth, pace), limits = _columns(keep, caution, growth, pace), limits.take(keep)
     return done
