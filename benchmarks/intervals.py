@@ -1,5 +1,6 @@
 """How often 95% limits cover the truth, over 1,000 simulated populations: python intervals.py [NAME...]"""
 
+import os
 import sys
 
 import numpy as np
@@ -9,7 +10,7 @@ from women import birth_ages, clustered_survey, first_births
 
 import natality
 
-RUNS, DRAWS = 1000, 399
+RUNS, DRAWS = int(os.environ.get("NATALITY_RUNS", "1000")), 999
 AGES = np.arange(15, 50)
 ORDERS = ["1", "2", "3", "4+"]
 

@@ -36,7 +36,8 @@ class Limits:
     ordered: tuple[tuple[int, int, float], ...] = ()
 
     def take(self, keep: Array) -> "Limits":
-        return Limits(*_columns(keep, self.lower, self.upper), self.ordered)
+        lower, upper = _columns(keep, self.lower, self.upper)
+        return Limits(lower, upper, self.ordered)
 
     def project(self, theta: Array) -> Array:
         theta = np.minimum(np.maximum(theta, self.lower), self.upper)

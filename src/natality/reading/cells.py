@@ -66,7 +66,8 @@ class Column:
         first = int(used.argmax()) if used.any() else 0
         # Usually only the heading drops out.
         if used[first:].all():
-            return Column(codes - first, self.texts[first:])
+            # A copy, because older Arrow releases misread a slice of text in ``if_else``.
+            return Column(codes - first, pa.concat_arrays([self.texts[first:]]))
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], self.texts.filter(pa.array(used)))
 
     def equals(self, text: str) -> Array:

@@ -106,15 +106,17 @@ def _text_head(container: Container, options: CellOptions) -> tuple[list[list[st
 
 def column_names(container: Container, options: CellOptions, recognise: Recognise) -> list[str] | None:
     """The names in the header that ``recognise`` accepts, if there is one. This reads as little as it can."""
+    if container.kind in datafiles.KINDS:
+        with naming(container.name):
+            names = [snake_case(name) for name in datafiles.column_names(container)]
+        return names if recognise(set(names)) else None
     try:
         if container.kind == "text":
             rows = _text_head(container, options)[0]
         elif container.kind == "frame":
             rows = [[str(name) for name in container.content.columns]]
-        elif container.kind == "workbook":
-            return list(read_records(container, options, recognise, "").columns)
         else:
-            rows = [datafiles.column_names(container)]
+            return list(read_records(container, options, recognise, "").columns)
     except (InputError, csv.Error):
         return None
     at = _header(rows, recognise, None)
