@@ -48,7 +48,8 @@ def table_lines(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
     }
     sizes = {name: cell_len(column[0]) + 2 for name, column in columns.items()}
     room, ids = screen_width() + 2, frame_ids(table[varying])
-    in_blocks = bool(varying) and sum(sizes.values()) > room and len(table) >= 3 * (ids.max() + 1)
+    crowding = len(table) >= 3 * (ids.max() + 1) or sum(sizes[key] for key in varying) > room / 2
+    in_blocks = bool(varying) and sum(sizes.values()) > room and crowding
     shown: list[str] = [] if in_blocks else list(varying)
     ranked = by_need([name for name in columns if name not in varying])
     for k, name in enumerate(ranked):

@@ -92,9 +92,11 @@ def _description(table: Table, unit_said: str) -> str:
 
 def _doubts(table: Table, rates: Array, conditional: bool) -> Iterator[Caution]:
     for key, values in table.keys.select_dtypes(exclude="number").items():
-        labels = pd.Series(values.unique()[:5000])
-        alike = labels[labels.map(lambda label: words.plain(label).strip(".,;")).duplicated(keep=False)]
-        if len(alike):
+        folded = {label: words.plain(label).strip(".,;") for label in values.unique()[:5000]}
+        if len(set(folded.values())) == len(folded):
+            continue
+        twins = table.keys.assign(**{key: values.map(folded).fillna(values)}).duplicated(keep=False)
+        if len(alike := values[twins].unique()):
             yield Caution(f"The key {key} has labels that differ only in spelling: {listing(map(repr, alike), 4)}.")
     if conditional:
         return
