@@ -1,5 +1,6 @@
 """A batch of age-specific fertility schedules."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from natality.arrays import Array, moments, patterns
 from natality.errors import InputError
 from natality.keys import Where, keyed, matching
 from natality.results import Result
+
+_COHORT = re.compile(r"[ck]oh?ort|g[eé]n[eé]ra[ct]i[oó]n|jahrgang|year_of_birth|birth_year")
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,7 @@ class Schedules(Result):
 
     @property
     def _is_cohort(self) -> bool:
-        return "year" not in self.keys and any("cohort" in str(key) for key in self.keys)
+        return "year" not in self.keys and any(_COHORT.search(str(key)) for key in self.keys)
 
     @property
     def _has_counts(self) -> bool:

@@ -141,6 +141,7 @@ def test_groups_that_cannot_be_fitted_keep_their_rows_and_early_births_are_count
         ("start,end,women\n0,2,5\n4,3,5\n", "row 3: the interval ends before"),
         ("start,end,women\n0,2,5\n2,3,-5\n", "row 3: women is negative"),
         ("time,event\n1,1\n-2,0\n", "row 3: time is negative"),
+        ("time,event\n14,1\n96,0\n", "--unit months"),
         ("time,event\n1,1\n2,2\n", "row 3: event must be 0 or 1"),
         ("age,rate\n20,0.1\n", "needs the columns start"),
     ],

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from natality.arrays import Array, first_rows, group_ids
-from natality.errors import InputError, choice, listing, plural
+from natality.errors import Caution, InputError, choice, listing, plural
 from natality.first_birth.likelihood import Waits
 from natality.keys import snake_case
 from natality.reading import words
@@ -152,6 +152,7 @@ def read_waits(container: Container, roles: Columns, unit: str | None, cells: Ce
         grouped = {"start", "women"} <= set(records.columns)
         notes: list[str] = []
         time = next((name for name in _TIMES if name in records.columns), "")
+        assumed = unit is None and (grouped or time == "time")
         unit = choice("unit", unit or (time if time in UNITS and not grouped else "years"), UNITS)
         weight = (
             "women"
@@ -181,6 +182,8 @@ def read_waits(container: Container, roles: Columns, unit: str | None, cells: Ce
             times, *given = amounts(records, time, *(counts or [weight] * bool(weight)))  # type: ignore[list-item]
             start, end = _intervals(times, _events(records), unit, notes)
             women = np.concatenate(given) if given else np.ones(len(start))
+        if assumed:
+            _check_years(start, end, grouped, notes)
         sampled = bool(cluster or (weight and weight != "women" and not roles.frequency))
         if sampled:
             notes.append(
@@ -201,6 +204,15 @@ def read_waits(container: Container, roles: Columns, unit: str | None, cells: Ce
             0, f"Read {plural(len(table), 'group')} of {kind} in {unit} (keys: {listing(table.columns) or 'none'})."
         )
         return Sample(table, group, waits, covariates, unit, records.source.notes + notes, records.lines[rows])
+
+
+def _check_years(start: Array, end: Array, grouped: bool, notes: list[str]) -> None:
+    """Months or cycles that passed for years would give a fit that looks sound."""
+    births = end[np.isfinite(end)]
+    if (longest := max(start.max(), births.max(initial=0))) > 50:
+        raise InputError(f"a wait of {longest:g} years is not possible. Give --unit months or --unit cycles.")
+    if not grouped and len(births) and not (births % 1).any():
+        notes.append(Caution("The times are whole numbers, and were taken as exact years. If not, give --unit."))
 
 
 def _check_intervals(records: Records, start: Array, end: Array, group: Array) -> None:

@@ -38,7 +38,7 @@ _NEEDS = {
     "parameters": "fits for several years",
     "humps": "a fit of a two-hump curve",
     "tempo": "--tempo",
-    "dendrogram": "two or more populations",
+    "dendrogram": "two or more populations that differ",
 }
 _MOST = 24
 

@@ -156,7 +156,7 @@ def tempo(result: Result) -> list[Panel]:
 def dendrogram(result: Result) -> list[Panel]:
     from scipy.cluster import hierarchy
 
-    if "linkage" not in result.tables or result.linkage.empty:
+    if "linkage" not in result.tables or not result.linkage["distance"].any():
         return []
     tree = result.linkage[["left", "right", "distance", "size"]].to_numpy(float)
     names = [text(name, 28) for name in labels_of(result._keys[result.groups["leaf"].notna().to_numpy()])]
