@@ -49,7 +49,7 @@ def texts(values: pd.Series) -> list[str]:
     stem = name.removesuffix("_unadjusted").removesuffix("_lower").removesuffix("_upper").removesuffix("_se")
     if stem in _DECIMALS:
         style = f".{_DECIMALS[stem]}f"
-    elif not (values.dropna() % 1).any():
+    elif (values.dropna() == values.dropna().round()).all():
         style = ".0f"
     elif name in ("age", "width", "start", "end", "time"):
         style = ".6g"

@@ -57,6 +57,7 @@ def test_the_distribution_is_that_of_simulated_women(truth):
     assert law.cdf(law.median()) == pytest.approx(0.5, abs=1e-5)
     assert law.pdf(3) == pytest.approx((law.cdf(3.01) - law.cdf(2.99)) / 0.02, rel=1e-3)
     assert law.quantile(0.95) == np.inf
+    assert law.sf(0.5) == 1
 
 
 def test_a_falling_hazard_stops_at_zero():

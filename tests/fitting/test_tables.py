@@ -191,3 +191,11 @@ def test_the_spline_smooths_noise_and_stays_non_negative():
     assert errors["fitted"] < 0.6 * errors["observed"]
     assert rough.summary["n_parameters"].median() < smooth.summary["n_parameters"][0]
     assert rough.predict(np.linspace(5, 65, 200))["fitted"].min() >= 0
+
+
+def test_a_poisson_fit_widens_a_curve_to_cover_one_late_birth():
+    ages = np.arange(12, 56)
+    births = np.round(1e5 * natality.curve("beta")(ages + 0.5, 2, 14, 48, 3, 4)) + (ages == 55)
+    result = natality.fit(natality.Schedules(births / 1e5, ages, births=births, exposure=1e5), "beta", loss="poisson")
+    assert result.summary["status"][0] == "ok"
+    assert result.parameters["estimate"][2] > 55.5

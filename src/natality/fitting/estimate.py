@@ -165,7 +165,7 @@ def _record(fit: Fit, rows: Array, found: Solution) -> None:
     smooth = curve._traits.roughness is not None
     fitted, root, leverage = _curvature(model, data, found.theta, fit.penalty[rows])
     used = row_sums(leverage) if smooth else np.full(len(rows), float(model.free.sum()))
-    freedom = data.seen.sum(axis=1) - used
+    freedom, impossible = data.seen.sum(axis=1) - used, data.impossible(fitted)
     measures = {
         **describe(fit.grid, fit.values(found.theta)),
         "modal_age": modal_age(curve, found.theta, data.age[0], data.age[-1] + data.width[-1]),
@@ -174,13 +174,12 @@ def _record(fit: Fit, rows: Array, found: Solution) -> None:
     }
     variance = np.maximum(measures["dispersion"], 1) if data.poisson else ratio(data.loss(fitted), freedom)
     fit.theta[rows], fit.freedom[rows] = found.theta, freedom
-    fit.root[rows] = root * np.sqrt(np.where(found.converged, variance, np.nan))[:, None, None]
+    fit.root[rows] = root * np.sqrt(np.where(found.converged & ~impossible, variance, np.nan))[:, None, None]
     for name, values in measures.items():
         fit.measures[name] = np.full(len(fit.data), np.nan)
         fit.measures[name][rows] = values
 
     bound = _bound(model, found.theta) & (not smooth)
-    impossible = data.poisson & ((fitted <= 1e-25) & (data.rates > 0)).any(axis=1)
     faults = [~found.converged | impossible, (fitted < -1e-12).any(axis=1), bound.any(axis=1)]
     fit.status[rows] = np.select(faults, ["not_converged", "negative_rates", "on_bound"], "ok")
     detail = np.full(len(rows), "", dtype=object)

@@ -22,7 +22,7 @@ def goodness(data: Data, fitted: Array, parameters: Array, regression: bool) -> 
     total = row_sums(seen * (data.rates - (row_sums(data.rates) / n)[:, None]) ** 2)
     r2 = 1 - ratio(sse, np.where(total > 1e-24 * row_sums(data.rates**2), total, 0))
     cvpp = 1 - _over((n**2 - 1) * (n - 2) * (1 - r2), n * np.maximum(n - p - 1, 0) * (n - p - 2))
-    loss = data.loss(fitted)
+    loss = np.where(data.impossible(fitted), np.inf, data.loss(fitted))
     if data.poisson:
         k, misfit = parameters, loss
     else:
@@ -42,7 +42,12 @@ def goodness(data: Data, fitted: Array, parameters: Array, regression: bool) -> 
     f = np.where((data.weights == seen).all(axis=1), f, np.nan)
     measures |= {"f_statistic": f, "f_p_value": fdtrc(p, n - p - 1, f)}
     if data.poisson:
-        measures |= {"deviance": loss, "dispersion": _over(row_sums(data.precision(fitted) * squares), n - parameters)}
+        measures |= {
+            "deviance": loss,
+            "dispersion": _over(
+                np.where(np.isinf(loss), np.inf, row_sums(data.precision(fitted) * squares)), n - parameters
+            ),
+        }
     return measures
 
 

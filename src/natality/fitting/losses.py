@@ -10,7 +10,7 @@ from natality.schedules import Schedules
 
 LOSSES = ("least-squares", "weighted", "poisson")
 # Keeps the deviance finite while a search passes through curves that are zero where there are births.
-LEAST_RATE = 1e-30
+LEAST_RATE = 1e-100
 # Rows evaluated at once: enough to hide the cost of a NumPy call, few enough to stay in the cache.
 _BLOCK = 320
 
@@ -71,7 +71,13 @@ class Data:
             return row_sums(self.weights * (self.rates - fitted) ** 2)
         fitted = np.maximum(fitted, LEAST_RATE)
         surprise = self.rates * np.log(np.where(self.rates > 0, self.rates / fitted, 1))
-        return 2 * row_sums(self.weights * (surprise - self.rates + fitted))
+        # The true deviance there is infinite, so any curve that allows every birth must come out ahead.
+        barrier = 1e3 * row_sums(self.weights * self.rates) * self.impossible(fitted)
+        return 2 * row_sums(self.weights * (surprise - self.rates + fitted)) + barrier
+
+    def impossible(self, fitted: Array) -> Array:
+        """Which rows have a Poisson likelihood of zero."""
+        return self.poisson & np.any((fitted <= LEAST_RATE) & (self.rates > 0), axis=1)
 
 
 def normal_equations(curve: Curve, grid: Grid, data: Data, plain: bool, theta: Array, owner: Array) -> Array:

@@ -130,7 +130,8 @@ class Search:
         for rows in chunks(len(self.data), _GRID_ROWS):
             target = self._target(curve, rows)
             parts = [curve._traits.starts(target)] if curve._traits.starts else []
-            if not parts or (model.fixed and curve._traits.roughness is None):
+            # A curve's own starts know nothing of fixed values, nor that the deviance needs every birth covered.
+            if not parts or ((model.fixed or self.data.poisson) and curve._traits.roughness is None):
                 parts.append(blind(target, curve, *model.bounds))
             elif curve._traits.roughness is None and (noisy := _noisy(target)).any():
                 parts.append(np.where(noisy[:, None, None], blind(target, curve, *model.bounds), np.nan))
