@@ -94,6 +94,11 @@ def normal_equations(curve: Curve, grid: Grid, data: Data, plain: bool, theta: A
             fitted = stack[-1].copy()
             np.subtract(block.rates, fitted, out=stack[-1])
             stack *= np.sqrt(block.precision(fitted))
+            if data.poisson:
+                # Where a rate far exceeds the curve, the deviance bends more than its expectation says.
+                excess = np.sqrt(np.maximum(block.rates / np.maximum(fitted, LEAST_RATE), 1))
+                stack[:-1] *= excess
+                stack[-1] /= excess
         np.matmul(stack[:-1].transpose(1, 0, 2), stack.transpose(1, 2, 0), out=normal[part, :-1])
         normal[part, -1, -1] = block.loss(fitted) if data.poisson else np.vecdot(stack[-1], stack[-1])
     return np.ascontiguousarray(normal.transpose(1, 2, 0))
