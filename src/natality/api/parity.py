@@ -2,12 +2,10 @@
 
 from typing import Any, Unpack
 
-import numpy as np
 import pandas as pd
 
 from natality.api.rates import checked_draws
 from natality.api.sources import InputOptions, cell_options, given, is_given, load, opened, selected
-from natality.arrays import frame_ids
 from natality.curves.curve import Curve
 from natality.errors import InputError, at_least, choice
 from natality.fitting.parallel import Workers
@@ -18,7 +16,7 @@ from natality.parity.family_size import FamilySizeResult
 from natality.parity.given import orders_from
 from natality.parity.order_tables import OrdersResult
 from natality.parity.orders import OrdersPlan, analyse_orders
-from natality.parity.panel import Panel, order_numbers
+from natality.parity.panel import Panel
 from natality.parity.replicates import Replicates
 from natality.parity.tempo import METHODS
 from natality.reading.containers import naming
@@ -121,9 +119,7 @@ def cluster(table: pd.DataFrame, *, groups: int = 2, linkage: str = "single") ->
     if absent := {"order", "ppr", "mean_age"} - set(table.columns):
         raise InputError(f"The table lacks the columns {', '.join(sorted(absent))}.")
     keys = table.iloc[:, : table.columns.get_loc("order") + 1].astype({"order": str})
-    rows = np.lexsort((order_numbers(keys), frame_ids(keys.drop(columns="order"))))
-    panel = Panel(keys.iloc[rows].reset_index(drop=True))
-    panel.check()
+    panel, rows = Panel.arranged(keys)
     found = Clustering(groups, linkage).tables(
         panel, {name: table[name].to_numpy(float)[rows] for name in ("ppr", "mean_age")}
     )

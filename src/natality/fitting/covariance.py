@@ -1,11 +1,12 @@
 """Standard errors and confidence limits from the curvature of the loss."""
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from natality.arrays import Array, row_sums
 
 LEVEL = 0.95
+NORMAL_REACH = ndtri((1 + LEVEL) / 2)  # standard errors from an estimate to each of its limits
 _SINGULAR = 1e-7
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from natality.arrays import Array, chunks, ratio, row_sums
 from natality.curves.registry import CURVES
+from natality.errors import plural
 from natality.fitting.covariance import LEVEL
 from natality.fitting.estimate import Spread, estimate
 from natality.fitting.losses import Data
@@ -34,6 +35,10 @@ def scheme_note(schedules: Schedules, draws: int) -> str:
     if "unweighted_births" in schedules._extras and not schedules._clusters:
         note += " These rates come from a survey: give its women's file instead, so that clusters are resampled."
     return note
+
+
+def failure_note(failed: int) -> str:
+    return f"{plural(failed, 'draw')} failed and were left out (see failed_draws)."
 
 
 def generators(schedules: Schedules, seed: int) -> Iterator[np.random.Generator]:

@@ -12,7 +12,7 @@ from natality.curves.curve import Grid
 from natality.errors import InputError, choice, plural, warn
 from natality.fitting.batch import Piece
 from natality.fitting.estimate import Fit
-from natality.fitting.resampling import spread_columns
+from natality.fitting.resampling import failure_note, spread_columns
 from natality.keys import keyed
 from natality.results import Result, status_notes
 from natality.schedules import Schedules, age_columns
@@ -100,7 +100,7 @@ class FitResult(Result):
             )
         if self._pieces[0].fits[0].resampled:
             failed = np.nansum(self._matrix(lambda fit: fit.measures["failed_draws"])[self._shown])
-            notes += [f"{plural(int(failed), 'draw')} failed and were left out (see failed_draws)."] if failed else []
+            notes += [failure_note(int(failed))] if failed else []
         return [warn(note) for note in notes]
 
     def _stack(self, build: Callable[[Fit], Columns], shown: Array | None = None) -> pd.DataFrame:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc
 
 from natality.arrays import Array, frame_ids, ratio, split_rows
 from natality.errors import InputError
-from natality.fitting.covariance import LEVEL
+from natality.fitting.covariance import NORMAL_REACH
 from natality.keys import conditions, matching
 from natality.parity.panel import Panel
 
@@ -38,7 +38,7 @@ def pairs_of(panel: Panel, compare: str) -> Pairs:
 def compare_pprs(pairs: Pairs, ppr: Array, deviations: Array) -> pd.DataFrame:
     """A Wald test for each order, and under ``all`` one for the orders together."""
     panel, key = pairs.panel, pairs.key
-    closed, reach, records = panel.total(panel.closed.astype(int)), ndtri((1 + LEVEL) / 2), []
+    closed, records = panel.total(panel.closed.astype(int)), []
     for first, second in pairs.populations:
         one, other = (panel.first[k] + np.arange(min(closed[first], closed[second])) for k in (first, second))
         difference, apart = ppr[one] - ppr[other], deviations[one] - deviations[other]
@@ -55,7 +55,7 @@ def compare_pprs(pairs: Pairs, ppr: Array, deviations: Array) -> pd.DataFrame:
         names |= {"first": panel.populations[key][first], "second": panel.populations[key][second]}
         for k, row in enumerate(one):
             figures = {"ppr_first": ppr[row], "ppr_second": ppr[other[k]], "difference": difference[k], "se": se[k]}
-            figures |= {"lower": difference[k] - reach * se[k], "upper": difference[k] + reach * se[k]}
+            figures |= {"lower": difference[k] - NORMAL_REACH * se[k], "upper": difference[k] + NORMAL_REACH * se[k]}
             records.append({**names, "order": str(k + 1), **figures, "chi2": chi2[k], "df": 1})
         records.append({**names, "order": "all", "chi2": joint, "df": int(good.sum())})
     table = pd.DataFrame(records)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from natality.arrays import Array, ratio, row_sums, single_years
-from natality.errors import InputError, plural, say, warn
-from natality.fitting.resampling import spread_columns
+from natality.errors import InputError, say, warn
+from natality.fitting.resampling import failure_note, spread_columns
 from natality.keys import keyed, labels_of
 from natality.parity.panel import all_orders
 from natality.parity.replicates import Replicates, as_probability
@@ -62,7 +62,7 @@ class FamilySizeResult(Result):
         if replicates.wanted(schedules):
             notes.append(say(replicates.note(schedules)))
         if failed := int(sum(summary.get("failed_draws", np.zeros(1)).sum() for *_, summary in self._parts)):
-            notes.append(warn(f"{plural(failed, 'draw')} failed and were left out (see failed_draws)."))
+            notes.append(warn(failure_note(failed)))
         advice = {"incomplete": "some ages are not observed, so these are not completed family sizes."}
         notes += status_notes(self._status, "schedule", advice)
         tables = {"sizes": self._sizes, "summary": self._summary, "by_age": self._reached, "mitra": self._mitra}

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from natality.arrays import frame_ids
 from natality.curves.curve import Curve
 from natality.curves.registry import CURVES, curve
 from natality.errors import InputError, say
@@ -45,9 +44,8 @@ def orders_from(
     table = table[matching(table[keys], wanted) & (order_numbers(table) > 0)]
     if table.empty:
         raise InputError("has no birth orders. Give a row for each of the orders 1, 2, ...")
-    table = table.iloc[np.lexsort((order_numbers(table), frame_ids(table[keys])))].reset_index(drop=True)
-    panel = Panel(table[[*keys, "order"]])
-    panel.check()
+    panel, ordered = Panel.arranged(table[[*keys, "order"]])
+    table = table.iloc[ordered].reset_index(drop=True)
     estimates = Estimates.observed(Schedules(np.zeros((len(table), len(_AGES))), _AGES, keys=panel.keys))
     models, names = _models(table, model).where(panel.closed, "none"), labels_of(panel.keys)
     for name, rows in models.groupby(models).indices.items():

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from natality.arrays import Array, ratio
-from natality.errors import plural, warn
+from natality.errors import warn
 from natality.fitting.estimate import Spread
-from natality.fitting.resampling import spread_columns
+from natality.fitting.resampling import failure_note, spread_columns
 from natality.keys import keyed, matching
 from natality.parity.clustering import Clustering
 from natality.parity.estimates import Estimates
@@ -75,7 +75,7 @@ class OrdersResult(Result):
         tables |= {name: table.copy for name, table in (extra or {}).items()}
         notes = [*notes, *status_notes(self._status[self._kept], "population", _ADVICE)]
         if findings.failed is not None and (failed := int(findings.failed[self._kept].sum())):
-            notes.append(warn(f"{plural(failed, 'draw')} failed and were left out (see failed_draws)."))
+            notes.append(warn(failure_note(failed)))
         super().__init__("orders", panel.populations.iloc[self._kept], tables, notes)
 
     def _derive(self, quantum: Array) -> dict[str, Array]:

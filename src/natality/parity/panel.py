@@ -18,6 +18,14 @@ class Panel:
 
     keys: pd.DataFrame  # with ``order`` last
 
+    @classmethod
+    def arranged(cls, keys: pd.DataFrame) -> tuple["Panel", Array]:
+        """The checked panel of keys that come in any order, and the row of ``keys`` behind each of its rows."""
+        rows = np.lexsort((order_numbers(keys), frame_ids(keys.drop(columns="order"))))
+        panel = cls(keys.iloc[rows].reset_index(drop=True))
+        panel.check()
+        return panel, rows
+
     @cached_property
     def population(self) -> Array:
         return frame_ids(self.keys.drop(columns="order"))
@@ -149,9 +157,7 @@ def all_orders(schedules: Schedules) -> Schedules:
     population, total = frame_ids(keys.drop(columns="order")), order_numbers(keys) == 0
     use = total | (np.bincount(population, total) == 0)[population]
     if (parts := use & ~total).any():
-        ordered = np.lexsort((order_numbers(keys)[parts], population[parts]))
-        panel = Panel(keys[parts].iloc[ordered].reset_index(drop=True))
-        panel.check()
+        panel, _ = Panel.arranged(keys[parts])
         if len(panel.keys) == len(panel.populations):
             raise InputError("Only first births are given, and family sizes need the births of all orders.")
     rows = np.flatnonzero(use)

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from natality.arrays import Array, chunks, ratio, split_rows
-from natality.fitting.covariance import LEVEL
+from natality.fitting.covariance import NORMAL_REACH
 from natality.fitting.estimate import Spread
 from natality.fitting.resampling import draw_rates, scheme, scheme_note, spread_of
 from natality.parity.cohorts import follow_women
@@ -56,7 +55,7 @@ class Replicates:
             se, lower, upper = spread_of(np.where(np.isnan(estimate)[:, None], np.nan, values))
             return se, lower, upper
         se = jackknife_se(estimate, values.T)
-        reach = ndtri((1 + LEVEL) / 2) * se
+        reach = NORMAL_REACH * se
         return se, estimate - reach, estimate + reach
 
     def deviations(self, schedules: Schedules, estimate: Array, values: Array) -> Array:
