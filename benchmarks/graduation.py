@@ -7,13 +7,14 @@ import numpy as np
 from common import HFD, quiet, show
 
 import natality
-from natality.fitting.parallel import Workers
-from natality.graduation.split import split_groups
+from natality.core.batch import Batch
+from natality.methods.fitting.parallel import Workers
+from natality.methods.graduation.split import split_groups
 
 
 def error(rates, method, calibration=None):
     """For rates at ages 10 to 54."""
-    groups = natality.Schedules(rates.reshape(len(rates), 9, 5).mean(axis=2), np.arange(10, 55, 5))
+    groups = Batch.of(rates.reshape(len(rates), 9, 5).mean(axis=2), np.arange(10, 55, 5))
     split, _ = split_groups(groups, method, Workers(), calibration)
     return 1e4 * np.sqrt(np.mean((split - rates)[:, 2:] ** 2))
 

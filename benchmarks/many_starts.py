@@ -5,9 +5,9 @@ It shares the local solver with the product, and none of its starting points, ho
 
 import numpy as np
 
-from natality.arrays import chunks
-from natality.fitting.search import Model, Search
-from natality.fitting.solver import minimise
+from natality.core.arrays import chunks
+from natality.methods.fitting.search import Model, Search
+from natality.methods.fitting.solver import minimise
 
 # Where the starts are drawn, for parameters whose domain is far wider than fertility needs.
 RANGES = {
@@ -27,7 +27,7 @@ RANGES = {
 
 def random_starts(curve, rng, count):
     columns = []
-    for parameter in curve._domain:
+    for parameter in curve.domain:
         low, high = RANGES.get(curve.name, {}).get(parameter.name, (parameter.lower, parameter.upper))
         if parameter.level:
             low, high = 0.1, 1
@@ -43,7 +43,7 @@ def random_starts(curve, rng, count):
 def lowest_loss(curve, data, starts=200, seed=0):
     """Each row's lowest loss, and the parameters that give it."""
     rng, model = np.random.default_rng(seed), Model(curve)
-    grid = curve._grid(data.age, data.width)
+    grid = curve.grid(data.age, data.width)
     losses, thetas = [], []
     for rows in chunks(len(data), 8000 // starts):
         search = Search(data.take(rows))
@@ -52,9 +52,9 @@ def lowest_loss(curve, data, starts=200, seed=0):
         theta = random_starts(curve, rng, len(owner))
         limits = model.limits(grid.x, theta)
         theta = limits.project(theta)
-        height = np.maximum(curve._values(grid.x, theta.T).max(axis=1), 1e-6)
-        theta[curve._levels] *= search.data.rates.max(axis=1)[owner] / height
-        found = minimise(search.equations(curve), theta, owner, limits, search.floor(), bend=curve._traits.bend)
+        height = np.maximum(curve.values(grid.x, theta.T).max(axis=1), 1e-6)
+        theta[curve.levels] *= search.data.rates.max(axis=1)[owner] / height
+        found = minimise(search.equations(curve), theta, owner, limits, search.floor(), bend=curve.traits.bend)
         best = np.nanargmin(found.loss.reshape(count, starts), axis=1) + starts * np.arange(count)
         losses.append(found.loss[best])
         thetas.append(found.theta[best])

@@ -6,7 +6,9 @@ from common import HFD, SHARED, quiet, show
 from many_starts import lowest_loss
 
 import natality
-from natality.fitting.losses import Data
+from natality.methods.curves.registry import CURVES
+from natality.methods.fitting.losses import Data
+from natality.schedules import batch_of
 
 
 def best_known():
@@ -55,7 +57,7 @@ def main():
             for name, schedules in sets.items():
                 sse = natality.fit(schedules, model).summary["sse"]
                 if sse.notna().all():
-                    yardstick = lowest_loss(natality.curve(model), Data.of(schedules), starts=100)[0]
+                    yardstick = lowest_loss(CURVES[model], Data.of(batch_of(schedules)), starts=100)[0]
                     rows[-1][name] = 100 * (sse <= 1.01 * yardstick + 1e-12).mean()
     show("Against 100 random starts, 150 schedules of each kind", rows)
 

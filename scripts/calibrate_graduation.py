@@ -14,7 +14,7 @@ from scipy.cluster.vq import kmeans2
 from scipy.interpolate import CubicSpline
 
 import natality
-from natality.graduation.calibrated import AGES, Calibration
+from natality.methods.graduation.calibrated import AGES, Calibration
 
 COMPONENTS, RANK = 16, 14
 SMOOTHING = 1.0

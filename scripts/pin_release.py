@@ -120,7 +120,7 @@ def attributes():
 
 def commands():
     """Each command's flags, and what each takes."""
-    group = typer.main.get_command(command_line._app([]))
+    group = typer.main.get_command(command_line.application([]))
     return {
         name: {
             flag: "switch" if getattr(option, "is_flag", False) else "many" if option.multiple else "one"

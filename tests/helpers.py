@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import natality
+from natality.schedules import batch_of, schedules_of
 
 AGES = np.arange(15, 50)
 GROUPS = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
@@ -11,6 +12,10 @@ GROUPS = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
 
 def bell(c=0.14, mu=28.0, left=6.0, right=7.5):
     return natality.curve("pk1")(AGES + 0.5, c, mu, left, right)
+
+
+def take(schedules, rows):
+    return schedules_of(batch_of(schedules).take(rows))
 
 
 def text_file(text, encoding="utf-8"):

@@ -1,4 +1,4 @@
-"""The layout's rule, and the manual's examples."""
+"""What is kept in step with the code: the stub for editors, and the manual's examples."""
 
 import ast
 import re
@@ -7,38 +7,15 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+import write_stub
 
 ROOT = Path(__file__).parents[1]
-SOURCE = ROOT / "src" / "natality"
-LAYERS = [
-    "reading",
-    "surveys",
-    "curves",
-    "fitting",
-    "graduation",
-    "parity",
-    "first_birth",
-    "examples",
-    "plots",
-    "report",
-    "api",
-    "cli",
-]
 
 
-def test_imports_point_one_way():
-    def depth(module):
-        return LAYERS.index(module) if module in LAYERS else -1
-
-    for path in SOURCE.rglob("*.py"):
-        if not path.name.startswith("__"):
-            imports = [
-                node.module
-                for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-                if isinstance(node, ast.ImportFrom)
-            ]
-            used = [depth(module.split(".")[1]) for module in imports if module.startswith("natality.")]
-            assert max(used, default=-1) <= depth(path.relative_to(SOURCE).parts[0]), path
+def test_the_stub_for_editors_is_up_to_date():
+    assert ast.dump(ast.parse(write_stub.STUB.read_text(encoding="utf-8"))) == ast.dump(ast.parse(write_stub.stub())), (
+        "run scripts/write_stub.py"
+    )
 
 
 def blocks(path):

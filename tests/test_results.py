@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -73,12 +72,6 @@ def test_what_is_written_reads_back_unchanged(tmp_path, name, extension):
     )
 
 
-def test_format_1_keeps_opening(tmp_path):
-    stored = Path(__file__).with_name("format_1.csv")
-    natality.read(stored).save(tmp_path / "again.csv")
-    assert (tmp_path / "again.csv").read_text() == stored.read_text()
-
-
 def test_json_has_full_precision(tmp_path):
     SCHEDULES.save(tmp_path / "rates.json")
     assert [
@@ -100,7 +93,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch, fault):
         stream.write("half")
         raise fault
 
-    monkeypatch.setattr("natality.writing.write_text", interrupted)
+    monkeypatch.setattr("natality.views.writing.write_text", interrupted)
     (tmp_path / "rates.csv").write_text("old")
     with pytest.raises((KeyboardInterrupt, natality.InputError)):
         SCHEDULES.save(tmp_path / "rates.csv")

@@ -4,19 +4,16 @@ The names in ``__all__`` are the public interface. The subpackages are private.
 """
 
 from natality._version import __version__
+from natality.api.curves import Curve, curve, models
 from natality.api.parity import birth_orders, cluster, family_size, fertility_table
 from natality.api.rates import fit, graduate, read, survey_rates
 from natality.api.report import report
 from natality.api.waits import first_birth
-from natality.curves.curve import Curve
-from natality.curves.registry import curve, models
+from natality.bundled.catalogue import examples
 from natality.errors import InputError
-from natality.examples.catalogue import examples
-from natality.first_birth.distribution import FirstBirthDistribution
-from natality.first_birth.result import FirstBirthResult
-from natality.fitting.result import FitResult
-from natality.parity.laws import SplitNormal
-from natality.results import Result
+from natality.methods.first_birth.distribution import FirstBirthDistribution
+from natality.methods.parity.laws import SplitNormal
+from natality.results import FirstBirthResult, FitResult, Result
 from natality.schedules import Schedules
 
 __all__ = [

@@ -1,11 +1,9 @@
-"""How natality refuses bad input, and how it says what it inferred."""
+"""How natality refuses bad input, and helpers for wording its messages."""
 
 import difflib
-import logging
 import re
 from collections.abc import Iterable
 
-LOG = logging.getLogger("natality")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -19,21 +17,6 @@ class InputError(ValueError):
 def printable(text: object) -> str:
     """Spell out control characters, so that a label cannot steer a terminal."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
-
-
-def say(text: str) -> str:
-    """Send a note to standard error, and return it to be kept on the result."""
-    text = Caution(printable(text)) if isinstance(text, Caution) else printable(text)
-    LOG.warning("%s", text)
-    return text
-
-
-class Caution(str):
-    """A note that warns, as against one that only tells what was inferred."""
-
-
-def warn(text: str) -> str:
-    return say(Caution(text))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

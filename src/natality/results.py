@@ -1,39 +1,50 @@
-"""Named tidy tables, and their view in a notebook or at the prompt."""
+"""The public results, each of which wraps a method's tables and adds ``plot`` and ``save``."""
 
 import html
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from importlib import import_module
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from natality.errors import plural, printable, unknown, warn
-from natality.writing import file_format, write_tables
+from natality.core.analysis import Analysis, Builders, LazyTables
+from natality.core.batch import Batch
+from natality.core.keys import Where
+from natality.errors import printable, unknown
+from natality.methods.first_birth.distribution import FirstBirthDistribution
+from natality.methods.first_birth.group import Group
+from natality.methods.first_birth.tables import fitted_distribution, waits_analysis
+from natality.methods.fitting.pieces import Piece
+from natality.methods.fitting.tables import fit_analysis, predictions
+from natality.views.writing import file_format, write_tables
 
-Builders = Mapping[str, Callable[[], pd.DataFrame]]
+R = TypeVar("R", bound="Result")
 
 
-class _LazyTables(Mapping[str, pd.DataFrame]):
-    """Tables built on first use, since those by age run to millions of rows."""
+class Table:
+    """Declares a table as an attribute, so that editors complete it and ``help`` lists it."""
 
-    def __init__(self, builders: Builders) -> None:
-        self._builders = builders
-        self._built: dict[str, pd.DataFrame] = {}
+    def __init__(self, description: str) -> None:
+        self.__doc__ = description
 
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._built:
-            self._built[name] = self._builders[name]()
-        return self._built[name]
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
 
-    def __contains__(self, name: object) -> bool:
-        return name in self._builders
+    @overload
+    def __get__(self, result: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, result: "Result", owner: type) -> pd.DataFrame: ...
+    def __get__(self, result: "Result | None", owner: type) -> pd.DataFrame:
+        return self if result is None else _attribute(result, self._name)
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._builders)
 
-    def __len__(self) -> int:
-        return len(self._builders)
+def _attribute(result: "Result", name: str) -> pd.DataFrame:
+    tables = vars(result).get("tables", {})
+    if name not in tables:
+        raise AttributeError(str(unknown("table or attribute", name, tables)))
+    return tables[name]
 
 
 class Result:
@@ -45,10 +56,15 @@ class Result:
     """
 
     def __init__(self, analysis: str, keys: pd.DataFrame, tables: Builders, notes: Iterable[str] = ()) -> None:
+        self._hold_analysis(Analysis(analysis, keys, LazyTables(tables), tuple(notes)))
+
+    def _hold_analysis(self, analysis: Analysis) -> None:
         self._analysis = analysis
-        self._keys = keys
-        self.tables: Mapping[str, pd.DataFrame] = _LazyTables(tables)
-        self.notes: tuple[str, ...] = tuple(notes)
+        self.tables: Mapping[str, pd.DataFrame] = analysis.tables
+        self.notes: tuple[str, ...] = analysis.notes
+
+    def _detail(self) -> Any:
+        return self._analysis.detail
 
     def table(self, name: str | None = None) -> pd.DataFrame:
         """The table of this name, or the default one."""
@@ -73,26 +89,23 @@ class Result:
         Returns:
             What was given as ``ax``, or else a new figure.
         """
-        # Looked up when called: the plots depend on results, and Matplotlib is slow to import.
-        return import_module("natality.plots.catalogue").draw(self, kind, ax)
+        from natality.views.plots.catalogue import draw  # Matplotlib is slow to import
+
+        return draw(analysis_of(self), kind, ax)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.table(name)
 
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        tables = self.__dict__.get("tables", {})
-        if name not in tables:
-            raise AttributeError(str(unknown("table or attribute", name, tables)))
-        return tables[name]
+    if not TYPE_CHECKING:  # or a checker would pass any misspelt table
+
+        def __getattr__(self, name: str) -> pd.DataFrame:
+            return _attribute(self, name)
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.tables]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "tables": dict(self.tables)}
+        return sorted({*super().__dir__(), *self.tables})
 
     def _heading(self) -> str:
-        return f"natality {self._analysis}. Tables: {', '.join(self.tables)}"
+        return f"natality {self._analysis.kind}. Tables: {', '.join(self.tables)}"
 
     def __repr__(self) -> str:
         body = self.table().to_string(index=False, max_rows=24, max_cols=12, na_rep="")
@@ -106,13 +119,86 @@ class Result:
         return f"{opening}<p><b>{html.escape(self._heading())}</b></p>{body}<ul>{notes}</ul></div>"
 
 
-def status_notes(status: Iterable[str], noun: str, advice: Mapping[str, str] | None = None) -> list[str]:
-    """One warning that counts the rows that are not ``ok`` by reason, and advice on the reasons met."""
-    counts = pd.Series(list(status), dtype=object).value_counts()
-    amiss = counts.drop("ok", errors="ignore")
-    if amiss.empty:
-        return []
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in amiss.items())
-    notes = [f"Of {plural(int(counts.sum()), noun)}: {reasons}. See the status column."]
-    notes += [f"{reason}: {text}" for reason, text in (advice or {}).items() if reason in amiss]
-    return [warn(note) for note in notes]
+def result_of(kind: type[R], analysis: Analysis) -> R:
+    result = kind.__new__(kind)
+    result._hold_analysis(analysis)  # noqa: SLF001
+    return result
+
+
+def analysis_of(result: Result) -> Analysis:
+    """The record behind a result, for the views."""
+    return replace(result._analysis, notes=result.notes, detail=result._detail())  # noqa: SLF001
+
+
+class FitResult(Result):
+    """Fitted curves, as ``natality.fit`` gives them."""
+
+    summary = Table("Each fit's rank, status, TFR, mean age and goodness of fit.")
+    parameters = Table("Each fit's parameters, with their limits.")
+    fitted = Table("Observed and fitted rates by age, with the band.")
+    average = Table("Rates by age, averaged over the curves by their AICc weights.")
+    average_summary = Table("The TFR and mean age of that average.")
+    wins = Table("How often each curve fits best.")
+
+    def __init__(
+        self, schedules: Batch, pieces: list[Piece], automatic: bool, best: bool, notes: Iterable[str]
+    ) -> None:
+        self._hold_analysis(fit_analysis(schedules, pieces, automatic, best, notes))
+
+    def predict(self, age: ArrayLike, model: str | None = None) -> pd.DataFrame:
+        """The fitted curves at exact ages, with limits by the delta method.
+
+        A year of completed age is read at its middle: ask for 25.5 to get the rate at age 25.
+        """
+        return predictions(self._detail(), age, model)
+
+
+class ClusterResult(Result):
+    """Populations in clusters, as ``natality.cluster`` gives them."""
+
+    groups = Table("Each population's cluster, where there are two or more populations.")
+    linkage = Table("The steps by which the clusters were joined.")
+
+
+class OrdersResult(ClusterResult):
+    """Birth orders, as ``natality.birth_orders`` and ``natality.fertility_table`` give them.
+
+    The fertility table itself is ``result["table"]``.
+    """
+
+    orders = Table("Each order's quantum, progression ratio and ages.")
+    sizes = Table("The distribution of family sizes.")
+    ages = Table("The distribution of the mother's age at each order.")
+    summary = Table("Each population's TFR, childlessness and mean age.")
+    parameters = Table("The parameters of the curves that were used.")
+    comparison = Table("Tests of the progression ratios, where ``compare`` was given.")
+
+
+class FamilySizeResult(Result):
+    """Family sizes from the rates of all births, as ``natality.family_size`` gives them."""
+
+    sizes = Table("The distribution of family sizes.")
+    summary = Table("Its mean, variance and childless share.")
+    by_age = Table("The distribution reached by each age.")
+    mitra = Table("The sums of powers in Mitra's formulas.")
+
+
+class FirstBirthResult(Result):
+    """Waits for a first birth, as ``natality.first_birth`` gives them."""
+
+    parameters = Table("Estimates with profile-likelihood limits.")
+    summary = Table("Each group's fit, sterile share and median wait.")
+    covariance = Table("Covariances and correlations of the estimates.")
+    counts = Table("Observed and expected births by interval.")
+    tests = Table("Each degree of the hazard against the one below it.")
+    risk = Table("The average risk of conception among fecund women still waiting.")
+    kaplan_meier = Table("The Kaplan-Meier curve beside the model's.")
+
+    def __init__(self, keys: pd.DataFrame, groups: list[Group], unit: str, notes: Iterable[str]) -> None:
+        self._hold_analysis(waits_analysis(keys, groups, unit, notes))
+
+    def distribution(
+        self, where: Where = None, covariates: Mapping[str, float] | None = None
+    ) -> FirstBirthDistribution:
+        """One group's fitted distribution. Covariates left out are 0; in the truncated form all are fecund."""
+        return fitted_distribution(self._analysis, where, covariates or {})

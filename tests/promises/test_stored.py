@@ -1,6 +1,7 @@
 """What a release saved opens whole. The files, and the tables that they were saved from, are the release's."""
 
 import json
+from pathlib import Path
 
 import pin_release as pin
 import pytest
@@ -25,3 +26,9 @@ def test_saved_rates_open_whole(path):
 
 def test_every_format_is_pinned():
     assert {path.suffix for path in FILES} == {".csv", ".tsv", ".parquet", ".xlsx"}
+
+
+def test_format_1_keeps_opening(tmp_path):
+    stored = Path(__file__).with_name("format_1.csv")
+    natality.read(stored).save(tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == stored.read_text()

@@ -1,34 +1,48 @@
 """Functions on birth orders and family size."""
 
+from collections.abc import Mapping
 from typing import Any, Unpack
 
-import pandas as pd
-
+from natality.api.curves import Curve, formula_of
 from natality.api.rates import checked_draws
-from natality.api.sources import InputOptions, cell_options, given, is_given, load, opened, selected
-from natality.curves.curve import Curve
+from natality.api.sources import (
+    InputOptions,
+    Source,
+    cell_options,
+    given,
+    load,
+    opened,
+    refuse_rates,
+    selected,
+    with_options,
+)
+from natality.core.analysis import Analysis
+from natality.core.keys import Where, snake_case
 from natality.errors import InputError, at_least, choice
-from natality.fitting.parallel import Workers
-from natality.keys import Where, snake_case
-from natality.parity import fertility_table as tables
-from natality.parity.clustering import Clustering
-from natality.parity.family_size import FamilySizeResult
-from natality.parity.given import orders_from
-from natality.parity.order_tables import OrdersResult
-from natality.parity.orders import OrdersPlan, analyse_orders
-from natality.parity.panel import Panel
-from natality.parity.replicates import Replicates
-from natality.parity.tempo import METHODS
-from natality.reading.containers import naming
-from natality.reading.options import CellOptions, ReadOptions
-from natality.reading.parameters import holds_parameters, read_parameters
-from natality.reading.tables import read_schedules
-from natality.results import Result
+from natality.inputs.files.containers import Container, naming
+from natality.inputs.files.frames import Frame, as_frame
+from natality.inputs.files.options import CellOptions
+from natality.inputs.parameters import holds_parameters, read_parameters
+from natality.inputs.tables.options import ReadOptions
+from natality.inputs.tables.reading import read_schedules
+from natality.methods.fitting.parallel import Workers
+from natality.methods.parity import fertility_table as tables
+from natality.methods.parity.clustering import Clustering
+from natality.methods.parity.family_size import Trials, analyse_sizes
+from natality.methods.parity.given import orders_from
+from natality.methods.parity.orders import OrdersPlan, analyse_orders
+from natality.methods.parity.panel import Panel
+from natality.methods.parity.replicates import Replicates
+from natality.methods.parity.tempo import METHODS
+from natality.results import ClusterResult, FamilySizeResult, OrdersResult, result_of
 from natality.schedules import Schedules
 
+_SURVEY_ORDERS = 4  # birth orders that a survey keeps apart by default
 
+
+@with_options
 def birth_orders(
-    source: Any,
+    source: Source,
     model: str | Curve = "auto",
     *,
     where: Where = None,
@@ -62,8 +76,9 @@ def birth_orders(
         scheduler: As for ``fit``.
         **options: As for ``read`` or ``survey_rates``.
     """
+    refuse_rates(model)
     plan = OrdersPlan(
-        model,
+        formula_of(model),
         choice("tempo adjustment", tempo, METHODS) if tempo and tempo != "none" else None,
         one_sided,
         None if max_order is None else at_least("--max-order", max_order, 1),
@@ -72,23 +87,25 @@ def birth_orders(
         Clustering(groups, linkage),
         Workers(jobs, scheduler),
     )
-    if not isinstance(source, Schedules):
-        source = opened(source, options)
-        if holds_parameters(source, cell_options(options)):
-            if any(map(is_given, (plan.tempo, max_order, compare, bootstrap or None))):
-                raise InputError(
-                    "--tempo, --max-order, --compare and --bootstrap need rates, and this table holds parameters."
-                )
-            table, keys = read_parameters(source, given(options, CellOptions, "a table of parameters"))
-            with naming(source.name):
-                return orders_from(
-                    table, keys, where, None if model == "auto" else model, plan.clustering, source.notes
-                )
-    return analyse_orders(load(source, options, where, orders=(max_order or 4) + 1), where, plan)
+    held = source if isinstance(source, Schedules) else opened(source, options)
+    if isinstance(held, Container) and holds_parameters(held, cell_options(options)):
+        return result_of(OrdersResult, _from_parameters(held, where, plan, options))
+    schedules = load(held, options, where, orders=(max_order or _SURVEY_ORDERS) + 1)
+    return result_of(OrdersResult, analyse_orders(schedules, where, plan))
 
 
+def _from_parameters(container: Container, where: Where, plan: OrdersPlan, options: Mapping[str, Any]) -> Analysis:
+    if plan.tempo or plan.max_order or plan.compare or plan.replicates.draws:
+        raise InputError("--tempo, --max-order, --compare and --bootstrap need rates, and this table holds parameters.")
+    table, keys = read_parameters(container, given(options, CellOptions, "a table of parameters"))
+    model = None if plan.model == "auto" else plan.model
+    with naming(container.name):
+        return orders_from(table, keys, where, model, plan.clustering, container.notes)
+
+
+@with_options
 def fertility_table(
-    source: Any, *, where: Where = None, groups: int = 2, linkage: str = "single", **options: Unpack[ReadOptions]
+    source: Source, *, where: Where = None, groups: int = 2, linkage: str = "single", **options: Unpack[ReadOptions]
 ) -> OrdersResult:
     """The period fertility table, which gives a distribution of family sizes for any period.
 
@@ -104,10 +121,10 @@ def fertility_table(
     conditional = read_schedules(
         opened(source, options), given(options, ReadOptions, "a fertility table"), conditional=True
     )
-    return tables.fertility_table(conditional.select(where), Clustering(groups, linkage))
+    return result_of(OrdersResult, tables.fertility_table(conditional.select(where), Clustering(groups, linkage)))
 
 
-def cluster(table: pd.DataFrame, *, groups: int = 2, linkage: str = "single") -> Result:
+def cluster(table: Frame, *, groups: int = 2, linkage: str = "single") -> ClusterResult:
     """Cluster populations by their standardised PPRs and mean ages. Tables: ``groups`` and ``linkage``.
 
     Args:
@@ -115,19 +132,22 @@ def cluster(table: pd.DataFrame, *, groups: int = 2, linkage: str = "single") ->
         groups: The number of clusters.
         linkage: SciPy's linkage method.
     """
-    table = table.rename(columns=snake_case)
-    if absent := {"order", "ppr", "mean_age"} - set(table.columns):
+    if (frame := as_frame(table)) is None:
+        raise InputError(f"Cannot cluster a {type(table).__name__}. Give a table, such as birth_orders(...).orders.")
+    frame = frame.rename(columns=snake_case)
+    if absent := {"order", "ppr", "mean_age"} - set(frame.columns):
         raise InputError(f"The table lacks the columns {', '.join(sorted(absent))}.")
-    keys = table.iloc[:, : table.columns.get_loc("order") + 1].astype({"order": str})
+    keys = frame.iloc[:, : frame.columns.get_loc("order") + 1].astype({"order": str})
     panel, rows = Panel.arranged(keys)
     found = Clustering(groups, linkage).tables(
-        panel, {name: table[name].to_numpy(float)[rows] for name in ("ppr", "mean_age")}
+        panel, {name: frame[name].to_numpy(float)[rows] for name in ("ppr", "mean_age")}
     )
-    return Result("cluster", panel.populations, {name: each.copy for name, each in found.items()})
+    return ClusterResult("cluster", panel.populations, {name: each.copy for name, each in found.items()})
 
 
+@with_options
 def family_size(
-    source: Any,
+    source: Source,
     sterile: float = 0.0,
     *,
     where: Where = None,
@@ -147,6 +167,8 @@ def family_size(
         seed: The seed of the draws.
         **options: As for ``read`` or ``survey_rates``.
     """
+    refuse_rates(sterile)
     most = None if max_children is None else at_least("--max-children", max_children, 1)
     replicates = Replicates(*checked_draws(bootstrap, seed))
-    return FamilySizeResult(selected(source, where, options), sterile, most, replicates)
+    analysis = analyse_sizes(selected(source, where, options), Trials(sterile, most), replicates)
+    return result_of(FamilySizeResult, analysis)

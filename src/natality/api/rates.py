@@ -3,45 +3,47 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
-import numpy as np
-
-from natality.api.sources import InputOptions, cell_options, opened, selected
-from natality.curves.curve import Curve
-from natality.errors import InputError, at_least, choice, say
-from natality.fitting.batch import Models, chosen_models, fit_batch
-from natality.fitting.losses import LOSSES
-from natality.fitting.parallel import Workers
-from natality.fitting.resampling import scheme_note
-from natality.fitting.result import FitResult
-from natality.graduation import split
-from natality.keys import Where, as_list
-from natality.results import status_notes
-from natality.schedules import Schedules
-from natality.surveys.histories import survey_columns
+from natality.api.curves import Curve, Models, formula_of, formulas_of
+from natality.api.sources import InputOptions, Source, cell_options, opened, refuse_rates, selected, with_options
+from natality.core.batch import Batch
+from natality.core.keys import Where, as_list
+from natality.core.notes import say, status_notes
+from natality.errors import InputError, at_least, choice
+from natality.inputs.surveys.histories import survey_columns
+from natality.methods.fitting.losses import LOSSES
+from natality.methods.fitting.parallel import Workers
+from natality.methods.fitting.pieces import chosen_models, fit_batch
+from natality.methods.fitting.resampling import scheme_note
+from natality.methods.graduation import split
+from natality.results import FitResult
+from natality.schedules import Schedules, schedules_of
 
 
 def checked_draws(bootstrap: int, seed: int) -> tuple[int, int]:
     return at_least("--bootstrap", bootstrap, 20) if bootstrap else 0, at_least("--seed", seed, 0)
 
 
-def read(source: Any, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
+def _read(source: Any, where: Where, options: Mapping[str, Any]) -> Batch:
+    schedules = selected(source, where, options)
+    advice = {"incomplete": "ages are missing, and sums leave them out."}
+    return schedules.noting(*status_notes(schedules.status(), "schedule", advice))
+
+
+@with_options
+def read(source: Source, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
     """Read age-specific rates, inferring the layout, the ages and the unit.
 
     Args:
-        source: A path, ``"-"``, ``"example:NAME"``, an open file, a DataFrame or ``Schedules``.
+        source: A path, ``"-"``, ``"example:NAME"``, an open file, ``Schedules``, or a table: a pandas or
+            polars DataFrame, an Arrow table, or a dict of columns.
         where: Which schedules to keep: ``{"code": "IRL", "year": "2000:2010"}`` or ``["code=IRL"]``.
         **options: Overrides for what is inferred; see ``ReadOptions``.
     """
-    schedules = selected(source, where, options)
-    if said := status_notes(
-        schedules._status(), "schedule", {"incomplete": "ages are missing, and sums leave them out."}
-    ):
-        schedules = schedules._take(np.arange(len(schedules)))
-        schedules.notes = tuple(dict.fromkeys([*schedules.notes, *said]))
-    return schedules
+    return schedules_of(_read(source, where, options))
 
 
-def survey_rates(source: Any, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
+@with_options
+def survey_rates(source: Source, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
     """Rates with jackknife standard errors, from a DHS women's file or other birth histories.
 
     The result remembers the survey's clusters, so ``fit``, ``birth_orders`` and ``family_size`` can resample them.
@@ -57,11 +59,12 @@ def survey_rates(source: Any, *, where: Where = None, **options: Unpack[InputOpt
             f"{container.name}: lacks the 3 columns of a DHS women's file, v011, v008 and b3_01. For another survey "
             "name its columns with --born, --interview and --births. For a table of rates use 'natality read'."
         )
-    return read(container, where=where, **options)
+    return schedules_of(_read(container, where, options))
 
 
+@with_options
 def fit(
-    source: Any,
+    source: Source,
     model: Models = None,
     *,
     where: Where = None,
@@ -90,21 +93,23 @@ def fit(
         scheduler: The address of a Dask scheduler to run on.
         **options: As for ``read`` or ``survey_rates``.
     """
-    models, workers = chosen_models(model, fix), Workers(jobs, scheduler)
+    refuse_rates(model := as_list(model))
+    models, workers = chosen_models(formulas_of(model), fix), Workers(jobs, scheduler)
     choice("loss", loss, LOSSES)
     draws, seed = checked_draws(bootstrap, seed)
     schedules = selected(source, where, options)
-    if loss == "poisson" and not schedules._has_counts:
+    if loss == "poisson" and not schedules.has_counts:
         raise InputError("The Poisson loss needs births and exposure. Give --exposure FILE.")
     notes = [scheme_note(schedules, draws)] if draws else []
-    if loss == "weighted" and not schedules._has_counts:
+    if loss == "weighted" and not schedules.has_counts:
         notes.append("Without exposure, the weights take every year of age to have equally many women.")
     pieces = fit_batch(schedules, models, workers, loss, draws, seed)
-    return FitResult(schedules, pieces, not as_list(model), best, [*schedules.notes, *map(say, notes)])
+    return FitResult(schedules, pieces, not model, best, [*schedules.notes, *map(say, notes)])
 
 
+@with_options
 def graduate(
-    source: Any,
+    source: Source,
     method: str | Curve = "calibrated",
     *,
     where: Where = None,
@@ -122,4 +127,5 @@ def graduate(
         scheduler: As for ``fit``.
         **options: As for ``read`` or ``survey_rates``.
     """
-    return split.graduate(read(source, where=where, **options), method, Workers(jobs, scheduler))
+    refuse_rates(method)
+    return schedules_of(split.graduate(_read(source, where, options), formula_of(method), Workers(jobs, scheduler)))

@@ -1,21 +1,27 @@
-"""From whatever a user gives to ``Schedules``: a table of rates, a survey or an example."""
+"""From whatever a user gives to a ``Batch``: a table of rates, a survey or an example."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, cast
 
-from natality.errors import InputError, choice, say, unknown
-from natality.examples.catalogue import EXAMPLES
-from natality.keys import WINDOWS, Where, conditions, names, snake_case
-from natality.reading.containers import Container, naming, open_source
-from natality.reading.options import CellOptions, ReadOptions
-from natality.reading.tables import read_schedules
-from natality.schedules import Schedules
-from natality.surveys.histories import read_histories, survey_columns
-from natality.surveys.options import SurveyOptions
-from natality.surveys.rates import extra_columns, survey_schedules
-from natality.surveys.windows import is_cohort
+from natality.api.signatures import descriptions, listing_options
+from natality.bundled.catalogue import EXAMPLES
+from natality.core.batch import Batch
+from natality.core.keys import WINDOWS, Where, as_list, conditions, names, snake_case
+from natality.core.notes import say
+from natality.errors import InputError, choice, unknown
+from natality.inputs.files.containers import Container, TableSource, naming, open_source
+from natality.inputs.files.frames import FROM_ARRAYS
+from natality.inputs.files.options import CellOptions
+from natality.inputs.surveys.histories import read_histories, survey_columns
+from natality.inputs.surveys.options import HistoryOptions, SurveyOptions
+from natality.inputs.surveys.rates import extra_columns, survey_schedules
+from natality.inputs.surveys.windows import is_cohort
+from natality.inputs.tables.options import ReadOptions
+from natality.inputs.tables.reading import read_schedules
+from natality.schedules import Schedules, batch_of
 
 # The keys that counting a survey makes, as against its own columns.
 MADE_KEYS = {"order", "year", "period", "cohort", WINDOWS}
@@ -23,6 +29,17 @@ MADE_KEYS = {"order", "year", "period", "cohort", WINDOWS}
 
 class InputOptions(ReadOptions, SurveyOptions, total=False):
     """The options of any source: those of ``ReadOptions`` for a table, or of ``SurveyOptions`` for a survey."""
+
+
+Source = TableSource | Schedules
+with_options = listing_options(descriptions(CellOptions, ReadOptions, HistoryOptions, SurveyOptions))
+
+
+def refuse_rates(second: object) -> None:
+    """A second argument of numbers is the rates of a call such as ``fit(ages, rates)``."""
+    items = as_list(second)
+    if len(items) > 1 and any(isinstance(item, Real) for item in items):
+        raise InputError(f"The second argument holds numbers, where an option belongs. {FROM_ARRAYS}")
 
 
 def is_given(value: Any) -> bool:
@@ -68,7 +85,7 @@ def survey_options(options: Mapping[str, Any], header: list[str], where: Where) 
     return {**own, "by": by}
 
 
-def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: int | None = None) -> Schedules:
+def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: int | None = None) -> Batch:
     """All the source's schedules. ``orders`` asks a survey for rates by birth order unless the options do."""
     options = given(options, InputOptions)
     if isinstance(source, Schedules):
@@ -76,7 +93,7 @@ def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: i
             raise InputError(
                 f"The option {next(iter(options))} is for reading a file, and these schedules are read already."
             )
-        return source
+        return batch_of(source)
     container = opened(source, options)
     header = survey_columns(container, cast(SurveyOptions, options), cell_options(options))
     if header is None:
@@ -89,9 +106,8 @@ def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: i
         with naming(container.name):
             women = read_histories(container, header, own, cell_options(options), extra_columns(own, own.get("by", [])))
             schedules = survey_schedules(women, own)
-    schedules.notes = (*container.notes, *schedules.notes)
-    return schedules
+    return replace(schedules, notes=(*container.notes, *schedules.notes))
 
 
-def selected(source: Any, where: Where, options: Mapping[str, Any]) -> Schedules:
+def selected(source: Any, where: Where, options: Mapping[str, Any]) -> Batch:
     return load(source, options, where).select(where)

@@ -2,19 +2,22 @@
 
 from typing import Any, Unpack
 
-from natality.api.sources import cell_options, example_name, given, opened, survey_options
+from natality.api.sources import cell_options, example_name, given, opened, survey_options, with_options
+from natality.core.keys import Where, as_list, names, snake_case
+from natality.core.notes import say
+from natality.core.waits import Sample
 from natality.errors import InputError
-from natality.first_birth.analysis import analyse_waits
-from natality.first_birth.inputs import Columns, Sample, is_waits, read_waits, survey_waits
-from natality.first_birth.model import Design
-from natality.first_birth.result import FirstBirthResult
-from natality.fitting.parallel import Workers
-from natality.keys import Where, as_list, names, snake_case
-from natality.reading.containers import Container, naming
-from natality.reading.options import CellOptions
-from natality.reading.records import column_names
-from natality.surveys.histories import read_histories, survey_columns
-from natality.surveys.options import HistoryOptions
+from natality.inputs.files.containers import Container, TableSource, naming
+from natality.inputs.files.options import CellOptions
+from natality.inputs.files.records import column_names
+from natality.inputs.separations import with_separations
+from natality.inputs.surveys.histories import read_histories, survey_columns
+from natality.inputs.surveys.options import HistoryOptions
+from natality.inputs.waits import Columns, is_waits, read_waits, survey_waits
+from natality.methods.first_birth.analysis import fit_groups
+from natality.methods.first_birth.model import Design
+from natality.methods.fitting.parallel import Workers
+from natality.results import FirstBirthResult
 
 
 class WaitOptions(CellOptions, HistoryOptions, total=False):
@@ -25,9 +28,10 @@ def holds_waits(container: Container, options: CellOptions) -> bool:
     return column_names(container, options, is_waits) is not None
 
 
+@with_options
 def first_birth(
-    source: Any,
-    separation: Any = None,
+    source: TableSource,
+    separation: TableSource | None = None,
     *,
     degree: int | str = 1,
     where: Where = None,
@@ -69,29 +73,16 @@ def first_birth(
         **options: See ``CellOptions`` and ``HistoryOptions``.
     """
     chosen, workers = given(options, WaitOptions, "first-birth"), Workers(jobs, scheduler)
-    container, cells = opened(source, chosen), cell_options(chosen)
-    covariates = [snake_case(name) for name in names(covariate)]
-    header = None if holds_waits(container, cells) else survey_columns(container, chosen, cells)
-    sample: Sample
-    if header is None:
-        if unused := set(chosen) - set(cells) - {"by", "weight", "cluster"}:
-            raise InputError(f"--{min(unused).replace('_', '-')} applies only to birth histories.")
-        roles = Columns(
-            names(chosen.get("by")),
-            covariates,
-            names(counts),
-            chosen.get("weight"),
-            chosen.get("cluster"),
-            frequency_weights,
-        )
-        sample = read_waits(container, roles, unit, cells)
-    else:
-        with naming(container.name):
-            own = survey_options(chosen, header, where)
-            women = read_histories(container, header, own, cells, [snake_case(union), *covariates])
-            sample = survey_waits(
-                women, snake_case(union), covariates, [float(code) for code in as_list(own.get("missing"))]
-            )
+    container = opened(source, chosen)
+    roles = Columns(
+        names(chosen.get("by")),
+        [snake_case(name) for name in names(covariate)],
+        names(counts),
+        chosen.get("weight"),
+        chosen.get("cluster"),
+        frequency_weights,
+    )
+    sample = _sample(container, roles, unit, snake_case(union), where, chosen).select(where)
     if separation is None and example_name(container) == "varanasi":
         separation = "example:varanasi-separation"
     if gestation is None:
@@ -99,5 +90,22 @@ def first_birth(
     design = Design(
         gestation=gestation, heterogeneity=heterogeneity, loss=loss, loss_time=loss_time, truncation=truncate
     )
-    stays = None if separation is None else opened(separation, {})
-    return analyse_waits(sample, design, degree, stays, where, workers, container.notes)
+    if separation is not None:
+        sample = with_separations(sample, opened(separation, {}))
+    notes = [*container.notes, *map(say, sample.notes)]
+    groups = fit_groups(sample, design, degree, workers)
+    return FirstBirthResult(sample.keys, groups, "cycles" if sample.unit == "cycles" else "years", notes)
+
+
+def _sample(container: Container, roles: Columns, unit: str | None, union: str, where: Where, options: Any) -> Sample:
+    """The waits in a table of them, or else in a survey."""
+    cells = cell_options(options)
+    header = None if holds_waits(container, cells) else survey_columns(container, options, cells)
+    if header is None:
+        if unused := set(options) - set(cells) - {"by", "weight", "cluster"}:
+            raise InputError(f"--{min(unused).replace('_', '-')} applies only to birth histories.")
+        return read_waits(container, roles, unit, cells)
+    with naming(container.name):
+        own = survey_options(options, header, where)
+        women = read_histories(container, header, own, cells, [union, *roles.covariates])
+        return survey_waits(women, union, roles.covariates, [float(code) for code in as_list(own.get("missing"))])

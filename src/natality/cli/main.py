@@ -14,8 +14,9 @@ import typer
 
 from natality._version import __version__
 from natality.cli.output import is_caution
-from natality.cli.terminal import screen_width
-from natality.errors import LOG, InputError
+from natality.core.notes import LOG
+from natality.errors import InputError
+from natality.views.terminal import screen_width
 
 COMMANDS = (
     "read",
@@ -46,7 +47,7 @@ def _root(
     """Model human fertility from the file that you have. Try: natality fit example:ireland"""
 
 
-def _app(arguments: list[str]) -> typer.Typer:
+def application(arguments: list[str]) -> typer.Typer:
     helping = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(
         callback=_root,
@@ -92,7 +93,7 @@ def main(arguments: list[str] | None = None) -> None:
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = sys.argv[1:] if arguments is None else arguments
-        _app(arguments)(arguments, prog_name="natality")
+        application(arguments)(arguments, prog_name="natality")
     except InputError as error:
         _tell("error", str(error))
         sys.exit(2)

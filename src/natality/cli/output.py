@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from natality.api.sources import is_given
-from natality.cli.terminal import record_lines, table_lines
-from natality.errors import LOG, Caution, InputError, choice
-from natality.results import Result
-from natality.writing import FIGURES, file_format, write_tables, write_text
+from natality.core.notes import LOG, Caution
+from natality.errors import InputError, choice
+from natality.results import Result, analysis_of
+from natality.views.terminal import record_lines, table_lines
+from natality.views.writing import FIGURES, file_format, write_tables, write_text
 
 
 def arguments(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -64,18 +65,18 @@ def run(function: Callable[..., Result], file: str, **options: Any) -> None:
         raise InputError("--plot-kind needs --plot PATH.")
     keep_inputs([file, *options.values()], path, plot)
     result = function(file, **arguments(function, options))
-    table = result.table(name)
+    table, analysis = result.table(name), analysis_of(result)
     if plot:
-        from natality.plots.catalogue import save_figure
+        from natality.views.plots.catalogue import save_figure
 
-        save_figure(result, kind, plot)
+        save_figure(analysis, kind, plot)
     if path:
         result.save(path, None if file_format(path) == "xlsx" else name)
     elif style == "table":
         keys = [
             column
-            for column in table.columns[: result._keys.shape[1]]
-            if column.removesuffix("_key") in result._keys or column in result._keys
+            for column in table.columns[: analysis.keys.shape[1]]
+            if column.removesuffix("_key") in analysis.keys or column in analysis.keys
         ]
         _print(table_lines(table, keys))
     else:

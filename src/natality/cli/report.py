@@ -4,7 +4,7 @@ import natality
 from natality.cli import options as shared
 from natality.cli.options import File, option
 from natality.cli.output import arguments, keep_inputs
-from natality.errors import say
+from natality.core.notes import say
 
 
 @shared.sharing(shared.WHERE, shared.BOOTSTRAP, shared.QUIET, shared.WORK, shared.ANY_RATES)

@@ -1,0 +1,171 @@
+"""A batch of age-specific fertility schedules, as all the arithmetic sees it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from natality.core.arrays import Array, patterns
+from natality.core.keys import Where, matching
+from natality.errors import InputError
+
+# Next to all births fall from the first of these ages up to the second, so a gap there spoils a sum.
+FERTILE_FROM, FERTILE_TO = 15, 45
+AGE_ROUNDING = 1e-9
+_COHORT = re.compile(r"[ck]oh?ort|g[eé]n[eé]ra[ct]i[oó]n|jahrgang|year_of_birth|birth_year")
+
+
+@dataclass(frozen=True)
+class ClusterTotals:
+    """One survey schedule's weighted births and exposure by sampling cluster, shape (clusters, ages)."""
+
+    ids: Array
+    surveyed: int  # clusters in the whole survey, which ``ids`` index
+    births: Array
+    exposure: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """A table of keys, and arrays of shape (schedules, ages). ``Batch.of`` makes one with checks."""
+
+    rates: Array
+    age: Array
+    width: Array
+    keys: pd.DataFrame
+    present: Array  # where age grids differ the columns are their union, and this marks each schedule's own
+    births: Array | None = None
+    exposure: Array | None = None
+    notes: tuple[str, ...] = ()
+    extras: Mapping[str, Array] = field(default_factory=dict)  # further columns of the table of rates
+    summary: Mapping[str, Array] = field(default_factory=dict)  # further columns of the summary
+    clusters: tuple[ClusterTotals, ...] | None = None
+    groups: "Batch | None" = None  # the age groups that these rates were split from
+
+    @classmethod
+    def of(
+        cls,
+        rates: ArrayLike,
+        age: ArrayLike,
+        width: ArrayLike | None = None,
+        keys: pd.DataFrame | None = None,
+        births: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+        *,
+        notes: Iterable[str] = (),
+        present: Array | None = None,
+        **more: Any,
+    ) -> "Batch":
+        rates, age = np.atleast_2d(_numbers("rates", rates)), np.atleast_1d(_numbers("ages", age))
+        if rates.shape[1:] != age.shape or age.ndim > 1:
+            raise InputError(f"Rates of shape {rates.shape} do not match {age.size} ages.")
+        if width is None:
+            gaps = np.diff(age)
+            width = np.append(gaps, gaps[-1:] if len(gaps) else 1.0)
+        if keys is None:
+            count = len(rates)
+            keys = pd.DataFrame({"schedule": np.arange(1, count + 1)} if count > 1 else {}, index=range(count))
+        batch = cls(
+            rates,
+            age,
+            _shaped("widths", width, age.shape),
+            keys.reset_index(drop=True),
+            np.ones(rates.shape, dtype=bool) if present is None else present,
+            None if births is None else _shaped("births", births, rates.shape),
+            None if exposure is None else _shaped("exposure", exposure, rates.shape),
+            tuple(notes),
+            **more,
+        )
+        batch._check(one_grid=present is None)
+        return batch
+
+    def _check(self, one_grid: bool) -> None:
+        if len(self.keys) != len(self.rates):
+            raise InputError(f"There are {len(self.keys)} rows of keys for {len(self.rates)} schedules.")
+        overlap = one_grid and (self.age[:-1] + self.width[:-1] > self.age[1:] + AGE_ROUNDING).any()
+        if overlap or not (np.isfinite(self.age + self.width) & (self.width > 0)).all():
+            raise InputError("Ages must rise, and their intervals must have a width and not overlap.")
+        for what, values in (("Rates", self.rates), ("Births", self.births), ("Exposure", self.exposure)):
+            if values is not None and ((values < 0) | np.isinf(values)).any():
+                raise InputError(f"{what} cannot be negative or infinite. Give missing values as NaN.")
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    @property
+    def is_cohort(self) -> bool:
+        return "year" not in self.keys and any(_COHORT.search(str(key)) for key in self.keys)
+
+    @property
+    def has_counts(self) -> bool:
+        return self.births is not None and self.exposure is not None
+
+    @property
+    def missing(self) -> Array:
+        """How many of each schedule's ages have no rate."""
+        return (self.present & np.isnan(self.rates)).sum(axis=1)
+
+    def status(self) -> Array:
+        empty = np.isnan(self.rates).all(axis=1)
+        # A young cohort's later ages may be absent from the file. Ages reached end half a year early.
+        young = self.is_cohort & ~(self.present & (self.age + self.width >= FERTILE_TO - 0.5)).any(axis=1)
+        return np.select([empty, young | (self.missing > 0)], ["no_data", "incomplete"], "ok").astype(object)
+
+    def early_gap(self) -> Array:
+        """Whether a fertile age is missing before a known one, so that sums are not even the births so far."""
+        known = ~np.isnan(self.rates)
+        before = np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
+        fertile = (self.age >= FERTILE_FROM) & (self.age < FERTILE_TO)
+        return np.any(self.present & ~known & before & fertile, axis=1)
+
+    def select(self, *conditions: Where) -> "Batch":
+        """The schedules whose keys meet all the conditions."""
+        keep = np.all([matching(self.keys, where) for where in conditions], axis=0)
+        if not keep.any():
+            raise InputError("No schedule meets all the conditions together.")
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def take(self, rows: Array) -> "Batch":
+        """Some schedules, on the ages that any of them has."""
+        columns = np.flatnonzero(self.present[rows].any(axis=0))
+        cells = np.ix_(rows, columns)
+        return Batch(
+            self.rates[cells],
+            self.age[columns],
+            self.width[columns],
+            self.keys.iloc[rows].reset_index(drop=True),
+            self.present[cells],
+            None if self.births is None else self.births[cells],
+            None if self.exposure is None else self.exposure[cells],
+            self.notes,
+            extras={name: values[cells] for name, values in self.extras.items()},
+            summary={name: values[rows] for name, values in self.summary.items()},
+            clusters=self.clusters and tuple(self.clusters[row] for row in rows),
+        )
+
+    def noting(self, *notes: str) -> "Batch":
+        """The same schedules with these notes too, each note once."""
+        return replace(self, notes=tuple(dict.fromkeys([*self.notes, *notes])))
+
+    def grids(self) -> Iterator[tuple[Array, "Batch"]]:
+        """The batch in parts that each have one age grid, after the rows that they come from."""
+        for rows, present in patterns(self.present):
+            yield rows, self if len(rows) == len(self) and present.all() else self.take(rows)
+
+
+def _numbers(what: str, values: ArrayLike) -> Array:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The {what} must be numbers. For labels such as 15-19, give a table to 'read'.") from None
+
+
+def _shaped(what: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    try:
+        return np.array(np.broadcast_to(np.asarray(values, dtype=float), shape))
+    except ValueError:
+        raise InputError(f"The {what} must be numbers of shape {shape}.") from None

@@ -1,0 +1,87 @@
+"""Waits for a first birth, as they are read and as they are fitted."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array, first_rows, group_ids, split_rows
+from natality.core.keys import Where, matching
+
+# The durations of a first separation, and the share of women with each.
+Stays = tuple[tuple[float, ...], tuple[float, ...]]
+NO_STAYS: Stays = ((0.0,), (1.0,))
+
+
+@dataclass(frozen=True)
+class Waits:
+    """A birth came after ``start`` and by ``end``, which is infinite for a woman still childless at ``start``."""
+
+    start: Array
+    end: Array
+    weight: Array
+    z: Array  # covariates (rows, count)
+    grouped: bool = False
+    sampled: bool = False  # the weights are sampling weights, not counts of women
+    cluster: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def take(self, rows: Array | slice) -> "Waits":
+        cluster = None if self.cluster is None else self.cluster[rows]
+        return replace(
+            self, start=self.start[rows], end=self.end[rows], weight=self.weight[rows], z=self.z[rows], cluster=cluster
+        )
+
+    @cached_property
+    def born(self) -> Array:
+        return np.isfinite(self.end)
+
+    @cached_property
+    def last(self) -> float:
+        return float(np.where(self.born, self.end, self.start).max(initial=0))
+
+    @property
+    def women(self) -> float:
+        return len(self) if self.sampled else float(self.weight.sum())
+
+    def pooled(self) -> tuple["Waits", Array]:
+        """Like rows as one, and which of those each row became. Sampling weights are scaled to a mean of 1."""
+        cell = group_ids(
+            (np.unique(values, return_inverse=True)[1] for values in (self.start, self.end, *self.z.T)), len(self)
+        )
+        weight = np.bincount(cell, self.weight) * (self.women / self.weight.sum())
+        return replace(self.take(first_rows(cell)), weight=weight, cluster=None), cell
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Waits in years or cycles, with each row's group. ``unit`` is the file's own."""
+
+    keys: pd.DataFrame
+    group: Array
+    waits: Waits
+    covariates: tuple[str, ...]
+    unit: str
+    notes: list[str]
+    lines: Array  # each wait's row in its file
+    stays: list[Stays] | None = None  # by group
+
+    @cached_property
+    def members(self) -> list[Array]:
+        """Each group's rows, which may be none."""
+        return split_rows(np.append(self.group, len(self.keys)))[:-1]
+
+    def select(self, where: Where) -> "Sample":
+        kept = matching(self.keys, where)
+        rows = np.flatnonzero(kept[self.group])
+        return replace(
+            self,
+            keys=self.keys[kept].reset_index(drop=True),
+            group=(np.cumsum(kept) - 1)[self.group[rows]],
+            waits=self.waits.take(rows),
+            lines=self.lines[rows],
+            stays=self.stays and [self.stays[k] for k in np.flatnonzero(kept)],
+        )

@@ -1,0 +1,201 @@
+"""Opening a source: telling its kind from its bytes, and unpacking archives within limits."""
+
+import gzip
+import io
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+from natality.errors import InputError, listing, printable, unknown
+from natality.inputs.files.frames import FROM_ARRAYS, Frame, as_frame
+
+T = TypeVar("T")
+MAX_BYTES = 2 * 2**30
+MAX_SURVEY_BYTES = 16 * 2**30  # Stata and SPSS files, of which only some columns are read
+MAX_CELLS = 300_000_000
+MAX_EXPANSION = 250  # times its own size that an archive may grow, once it is past _FREE_BYTES
+_FREE_BYTES = 64 * 2**20
+_TABLES = re.compile(r"\.(csv|tsv|txt|xlsx|xlsm|xls|ods|dta|sav|parquet|gz)$", re.IGNORECASE)
+_ASIDES = re.compile(r"(^|/)(__macosx/|\.)|meta_?data|read_?me|notes?\.|licen[cs]e|\.frq|\.map", re.IGNORECASE)
+
+TableSource = str | os.PathLike[str] | IO[bytes] | IO[str] | Frame
+
+
+@dataclass(frozen=True)
+class Container:
+    """Something that holds a table: a DataFrame, a file on disk, or bytes."""
+
+    name: str
+    kind: str  # frame, text, workbook, stata, spss or parquet
+    content: Any
+    member: str | None = None  # its name in the archive that it came from
+    notes: tuple[str, ...] = ()
+    # What has been parsed of it so far. Several readers look at one file before one of them takes it.
+    parsed: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def stream(self) -> IO[bytes]:
+        return self.content.open("rb") if isinstance(self.content, Path) else io.BytesIO(self.content)
+
+    def once(self, key: Any, parse: Callable[[], T]) -> T:
+        if key not in self.parsed:
+            self.parsed[key] = parse()
+        return self.parsed[key]
+
+    def data(self) -> bytes:
+        return self.content.read_bytes() if isinstance(self.content, Path) else self.content
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Put the file's name in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        if hasattr(error, "file"):
+            raise
+        named = type(error)(f"{name}: {error}")
+        named.file = name  # type: ignore[attr-defined]
+        raise named from None
+
+
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Turn whatever a format's library raises for a broken file into an input error."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # Rust libraries signal a panic outside Exception.
+        raise InputError(f"cannot be read as {what} ({str(error)[:120]}). Save or download it again.") from None
+
+
+def open_source(source: Any, member: str | None = None) -> Container:
+    """Open a path, ``-`` for standard input, an open file or a DataFrame."""
+    if isinstance(source, Container):
+        return source
+    if (frame := as_frame(source)) is not None:
+        return Container("the DataFrame", "frame", frame)
+    content: Path | bytes
+    if hasattr(source, "read") or (isinstance(source, str) and source == "-"):
+        name = "standard input" if source == "-" else str(getattr(source, "name", "the open file"))
+        read = (sys.stdin.buffer if source == "-" else source).read(MAX_BYTES + 1)
+        content = read.encode() if isinstance(read, str) else read
+    elif isinstance(source, str | os.PathLike):
+        name, content = os.fspath(source), Path(source).expanduser()
+    else:
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or Schedules. {FROM_ARRAYS}")
+    with naming(printable(name)):
+        try:
+            return _unpack(name, _reachable(content) if isinstance(content, Path) else content, member)
+        except OSError as error:
+            raise InputError(f"cannot be opened: {error.strerror or error}.") from None
+
+
+def _reachable(path: Path) -> Path | bytes:
+    if path.is_dir():
+        raise InputError("is a folder. Name a file in it.")
+    if not path.exists():
+        raise InputError("there is no such file. Check the path, or try 'natality examples'.")
+    if path.is_file():
+        return path
+    with path.open("rb") as pipe:
+        return pipe.read(MAX_BYTES + 1)
+
+
+def _kind(head: bytes) -> str:
+    marks = {
+        b"\x1f\x8b": "gzip",
+        b"PK\x03\x04": "zip",
+        b"PK\x05\x06": "zip",
+        b"\xd0\xcf\x11\xe0": "workbook",
+        b"PAR1": "parquet",
+        b"<stata_dta>": "stata",
+        b"$FL2": "spss",
+        b"$FL3": "spss",
+    }
+    old_stata = re.match(rb"[\x66-\x73][\x01\x02]\x01", head)
+    return next((kind for mark, kind in marks.items() if head.startswith(mark)), "stata" if old_stata else "text")
+
+
+def _limit(head: bytes) -> int:
+    return MAX_SURVEY_BYTES if _kind(head) in ("stata", "spss") else MAX_BYTES
+
+
+def _too_large(limit: int) -> InputError:
+    return InputError(f"is over the limit of {limit / 2**30:g} GiB. Split it, or keep only the rows needed.")
+
+
+def _unpack(name: str, content: Path | bytes, wanted: str | None) -> Container:
+    member = None
+    packed = content.stat().st_size if isinstance(content, Path) else len(content)
+    for _ in range(4):
+        size = content.stat().st_size if isinstance(content, Path) else len(content)
+        with Container(name, "text", content).stream() as stream:
+            head = stream.read(16)
+            stream.seek(0)
+            kind = _kind(head)
+            if not size:
+                raise InputError("is empty. Download or save it again.")
+            if size > _limit(head):
+                raise _too_large(_limit(head))
+            if kind not in ("gzip", "zip"):
+                return Container(name, kind, content, member)
+            try:
+                if kind == "gzip":
+                    content = _expand(gzip.GzipFile(fileobj=stream), packed)
+                    continue
+                archive = zipfile.ZipFile(stream)
+                if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+                    _check_growth(sum(entry.file_size for entry in archive.infolist()), packed, MAX_BYTES)
+                    return Container(name, "workbook", content, member)
+                member = _member(archive.namelist(), wanted)
+                _check_growth(archive.getinfo(member).file_size, packed, MAX_SURVEY_BYTES)
+                content = _expand(archive.open(member), packed)
+            except InputError:
+                raise
+            except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+                raise InputError(f"the archive cannot be unpacked ({error}). Download it again.") from None
+    raise InputError("has archives nested more than three deep. Unpack it first.")
+
+
+def _check_growth(size: int, packed: int, limit: int) -> None:
+    if size > max(_FREE_BYTES, MAX_EXPANSION * packed):
+        raise InputError(f"expands past the limit of {MAX_EXPANSION} times its size. Unpack it yourself.")
+    if size > limit:
+        raise _too_large(limit)
+
+
+def _expand(stream: Any, packed: int) -> bytes:
+    whole, head = io.BytesIO(), b""
+    while piece := stream.read(2**24):
+        head = head or piece[:16]
+        whole.write(piece)
+        _check_growth(whole.tell(), packed, _limit(head))
+    return whole.getvalue()
+
+
+def _member(names: list[str], wanted: str | None) -> str:
+    files = [name for name in names if not name.endswith("/")]
+    if chosen := [name for name in files if wanted in (name, name.rsplit("/", 1)[-1])]:
+        return chosen[0]
+    tables = [name for name in files if _TABLES.search(name)] or files
+    tables = [name for name in tables if not _ASIDES.search(name)] or tables
+    # A survey's download has its data beside notes and programs.
+    tables = [name for name in tables if name.lower().endswith((".dta", ".sav"))] or tables
+    if len(tables) == 1:
+        return tables[0]
+    if wanted and tables:
+        raise unknown("member of the archive", wanted, tables)
+    raise InputError(f"the archive holds {listing(tables) or 'no table'}. Choose one with --sheet NAME.")
+
+
+def check_cells(rows: int, columns: int, most: int = MAX_CELLS) -> None:
+    if rows * columns > most:
+        raise InputError(f"has {rows:,} by {columns:,} cells, over the limit of {most:,}. Split it or trim it.")

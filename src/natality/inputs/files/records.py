@@ -1,0 +1,203 @@
+"""Tables with a named column for each variable and a row for each record, such as a survey's."""
+
+import csv
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from natality.core.arrays import Array, first_rows, group_ids
+from natality.core.keys import snake_case, typed
+from natality.errors import InputError, listing, unknown
+from natality.inputs.files import datafiles
+from natality.inputs.files.cells import Cells, Column, frame_cells, text_of
+from natality.inputs.files.containers import Container, naming
+from natality.inputs.files.numbers import read_numbers
+from natality.inputs.files.options import CellOptions
+from natality.inputs.files.sheets import interpret
+from natality.inputs.files.text import decode, separator_of
+
+Recognise = Callable[[set[str]], bool]
+_HEAD = 60
+_LARGE = 2**23
+
+
+@dataclass
+class Records:
+    """Columns by their names in lower snake case. They hold text, or numbers where the file stores numbers."""
+
+    columns: dict[str, Column | pd.Series]
+    lines: Array
+    source: Cells
+    decimal: str | None = None
+    value_labels: datafiles.ValueLabels = field(default_factory=dict)
+
+    def name(self, wanted: str) -> str:
+        if snake_case(wanted) not in self.columns:
+            raise unknown("column", wanted, self.columns)
+        return snake_case(wanted)
+
+    def text(self, name: str) -> Column:
+        """A column as text, with the labels of its codes."""
+        values = self.columns[self.name(name)]
+        if isinstance(values, Column):
+            return values
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        labels = self.value_labels.get(snake_case(name), {})
+        return Column(codes, pa.array([""])).relabel(labels.get(value, text_of(value)) for value in distinct.tolist())
+
+    def numbers(self, *names: str) -> list[Array]:
+        """Columns as numbers, all read in one style."""
+        names = tuple(map(self.name, names))
+        texts = [name for name in names if not _numeric(self.columns[name])]
+        read = (
+            read_numbers([self.text(name) for name in texts], texts, self.lines, self.source, self.decimal)
+            if texts
+            else []
+        )
+        stored = {name: self.columns[name] for name in names}
+        found = dict(zip(texts, read, strict=True))
+        return [
+            found[name] if name in found else pd.Series(stored[name]).to_numpy(float, na_value=np.nan) for name in names
+        ]
+
+    def groups(self, names: Sequence[str], rows: Array | slice = slice(None)) -> tuple[Array, pd.DataFrame]:
+        """Each row's group by these columns, and the groups' keys."""
+        columns = {name: self.text(name).take(rows) for name in names}
+        group = group_ids((column.codes for column in columns.values()), len(self.lines[rows]))
+        first = first_rows(group)
+        return group, pd.DataFrame(
+            {name: typed(each.cells(first)) for name, each in columns.items()}, index=range(len(first))
+        )
+
+    def is_stored_as_numbers(self, name: str) -> bool:
+        return _numeric(self.columns[name])
+
+
+def _numeric(values: Column | pd.Series) -> bool:
+    return isinstance(values, pd.Series) and pd.api.types.is_numeric_dtype(values)
+
+
+def _header(rows: list[list[str]], recognise: Recognise, given: int | None) -> int | None:
+    if given is not None:
+        return given - 1 if 1 <= given <= len(rows) else None
+    return next((k for k, row in enumerate(rows) if recognise({snake_case(cell) for cell in row})), None)
+
+
+def _text_head(container: Container, options: CellOptions) -> tuple[list[list[str]], str]:
+    with container.stream() as stream:
+        start = stream.read(2**18)
+    if len(start) == 2**18:
+        # Cut at a line end, which in UTF-16 has a second byte.
+        start = start[: start.rfind(b"\n") + 1]
+        start += b"\0" * (b"\0" in start and len(start) % 2)
+    text, _ = decode(start, options.get("encoding"))
+    separator = separator_of(text)
+    lines = text.decode().split("\n")[:_HEAD]
+    return [
+        next(csv.reader([line[:130_000]], delimiter=separator), []) if separator else line.split() for line in lines
+    ], separator
+
+
+def _head(container: Container, options: CellOptions) -> tuple[list[list[str]], str]:
+    return container.once(("head", options.get("encoding")), lambda: _text_head(container, options))
+
+
+def column_names(container: Container, options: CellOptions, recognise: Recognise) -> list[str] | None:
+    """The names in the header that ``recognise`` accepts, if there is one. This reads as little as it can."""
+    if container.kind in datafiles.KINDS:
+        with naming(container.name):
+            names = [snake_case(name) for name in datafiles.column_names(container)]
+        return names if recognise(set(names)) else None
+    try:
+        if container.kind == "text":
+            rows = _head(container, options)[0]
+        elif container.kind == "frame":
+            rows = [[str(name) for name in container.content.columns]]
+        else:
+            return list(read_records(container, options, recognise, "").columns)
+    except (InputError, csv.Error):
+        return None
+    at = _header(rows, recognise, None)
+    return None if at is None else [snake_case(name) for name in rows[at]]
+
+
+def read_records(
+    container: Container, options: CellOptions, recognise: Recognise, expected: str, wanted: Sequence[str] | None = None
+) -> Records:
+    """The table under the first row whose names are recognised, keeping only the ``wanted`` columns."""
+
+    def keep(name: Any) -> bool:
+        return wanted is None or snake_case(name) in wanted
+
+    def reader(cells: Cells) -> Records:
+        head = cells.rows(slice(max(_HEAD, options.get("header_row") or 0)))
+        at = _header(head, recognise, options.get("header_row"))
+        if at is None or not recognise({snake_case(cell) for cell in head[at]}):
+            found = listing(filter(None, max(head, key=lambda row: sum(map(bool, row)), default=[])), 12)
+            raise InputError(f"needs {expected}. It has {found or 'nothing'}.")
+        rows = np.flatnonzero(cells.filled[at + 1 :] > 0) + at + 1
+        # Footnotes follow the table, each alone in its row.
+        while (
+            len(rows)
+            and cells.filled[rows[-1]] == 1
+            and sum(map(bool, head[at])) > 1
+            and not cells.columns[0][rows[-1]].replace(".", "").isdigit()
+        ):
+            rows = rows[:-1]
+        if not len(rows):
+            raise InputError("has headings but no rows.")
+        named = [(snake_case(name), column) for name, column in zip(head[at], cells.columns, strict=True)]
+        columns: dict[str, Column | pd.Series] = {
+            name: column.take(rows) for name, column in reversed(named) if name and keep(name)
+        }
+        return Records(dict(reversed(columns.items())), cells.lines[rows], cells, options.get("decimal"))
+
+    with naming(container.name):
+        if container.kind in datafiles.KINDS or (container.kind == "frame" and wanted is not None):
+            labels: datafiles.ValueLabels = {}
+            if container.kind == "frame":
+                frame = container.content.loc[:, list(map(keep, container.content.columns))]
+            else:
+                frame, labels = datafiles.read_columns(container, list(filter(keep, datafiles.column_names(container))))
+            if wanted is None:
+                return reader(
+                    frame_cells(frame.apply(lambda values: datafiles.labelled(values, labels.get(values.name))))
+                )
+            columns = {snake_case(name): values for name, values in frame.items()}
+            value_labels = {snake_case(name): each for name, each in labels.items()}
+            return Records(columns, np.arange(len(frame)) + 1, Cells([], np.empty(0), typed=True), None, value_labels)
+        if (
+            container.kind == "text"
+            and wanted is not None
+            and (cells := _some_columns(container, options, recognise, keep))
+        ):
+            return reader(cells)
+    return interpret(container, options, reader)
+
+
+def _some_columns(
+    container: Container, options: CellOptions, recognise: Recognise, keep: Callable[[str], bool]
+) -> Cells | None:
+    """A few columns of a large, plain CSV file, without holding the thousands of others."""
+    rows, separator = _head(container, options)
+    with container.stream() as stream:
+        if stream.seek(0, 2) < _LARGE or not separator or _header(rows, recognise, options.get("header_row")) != 0:
+            return None
+        stream.seek(0)
+        names = list(filter(keep, rows[0]))
+        try:
+            table = pyarrow.csv.open_csv(
+                stream,
+                pyarrow.csv.ReadOptions(block_size=2**24, encoding=options.get("encoding") or "utf8"),
+                pyarrow.csv.ParseOptions(delimiter=separator),
+                pyarrow.csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),
+            ).read_all()
+        except (pa.ArrowException, UnicodeError):
+            return None
+    columns = [Column.of(pa.chunked_array([pa.array([name]), *table[name].chunks])) for name in names]
+    return Cells(columns, np.arange(len(table) + 1) + 1, separator=separator)

@@ -1,0 +1,1 @@
+"""From birth histories to a ``Batch`` and to first-birth intervals."""

@@ -1,0 +1,1 @@
+"""The arithmetic. It takes records, gives tables and notes, and knows nothing of files."""

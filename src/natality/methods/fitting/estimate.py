@@ -1,0 +1,189 @@
+"""One model fitted to one batch: its parameters, status, measures and covariance."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from natality.core.arrays import Array, ratio, row_sums
+from natality.methods.curves.formula import Grid
+from natality.methods.fitting.covariance import covariance_root, delta_se, t_limits
+from natality.methods.fitting.goodness import describe, goodness, modal_age
+from natality.methods.fitting.losses import Data
+from natality.methods.fitting.search import Model, Search
+from natality.methods.fitting.smoothing import penalised, smoothest
+from natality.methods.fitting.solver import Solution
+
+_SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
+_ROUNDING = 1e-12  # of a fitted rate
+Spread = tuple[Array, Array, Array]  # standard error, lower limit, upper limit
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Arrays have a row per schedule, and are missing for one that was not fitted."""
+
+    model: Model
+    data: Data
+    theta: Array
+    status: Array
+    detail: Array
+    root: Array  # its product with its transpose is the covariance
+    freedom: Array
+    penalty: Array
+    measures: dict[str, Array] = field(default_factory=dict)
+    # From the bootstrap, by name: "parameters", "fitted", "tfr", "mean_age" and "sd_age".
+    resampled: dict[str, Spread] = field(default_factory=dict)
+
+    @property
+    def done(self) -> Array:
+        return ~np.isnan(self.theta[:, 0])
+
+    @property
+    def grid(self) -> Grid:
+        return self.model.curve.grid(self.data.age, self.data.width)
+
+    def row(self, row: int) -> "Fit":
+        """One schedule's fit."""
+        own = slice(row, row + 1)
+        arrays = {name: values[own] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
+        resampled = {name: (se[own], lower[own], upper[own]) for name, (se, lower, upper) in self.resampled.items()}
+        return Fit(self.model, self.data.take(own), measures={}, resampled=resampled, **arrays)
+
+    def values(self, theta: Array) -> Array:
+        """The curve on its grid, missing where there are no parameters."""
+        values = self.model.curve.values(self.grid.x, theta)
+        return np.where(np.isnan(theta[:, :1]), np.nan, values)
+
+    def fitted(self) -> Array:
+        return self.grid.average(self.values(self.theta))
+
+    def reported(self, theta: Array) -> dict[str, Array]:
+        """The parameters by name, and the quantities derived from them."""
+        curve = self.model.curve
+        with np.errstate(invalid="ignore"):
+            derived = curve.traits.derived(*theta.T) if curve.traits.derived else {}
+        return {**dict(zip(curve.names, theta.T, strict=True)), **derived}
+
+    def parameter_spread(self) -> Spread:
+        if self.resampled:
+            return self.resampled["parameters"]
+        estimate = np.stack(list(self.reported(self.theta).values()), axis=1)
+        # Complex steps differentiate the derived quantities.
+        steps = [list(self.reported(self.theta + 1e-20j * row).values()) for row in np.eye(self.theta.shape[1])]
+        se = delta_se(1e20 * np.imag(steps).transpose(2, 1, 0), self.root)
+        se[se == 0] = np.nan
+        return se, *t_limits(estimate, se, self.freedom)
+
+    def band(self, grid: Grid) -> tuple[Array, Array, Array]:
+        """The curve on any grid, with pointwise limits by the delta method."""
+        stack = grid.average(self.model.curve.linearised(grid.x, self.theta))
+        value = np.where(self.done[:, None], stack[-1], np.nan)
+        return value, *t_limits(value, delta_se(stack[:-1].transpose(1, 2, 0), self.root), self.freedom)
+
+    def residuals(self) -> Array:
+        """Residuals, enlarged for the pull of each rate on its own fitted value."""
+        rows = np.flatnonzero(self.done)
+        residuals = np.zeros(self.data.rates.shape)
+        data = self.data.take(rows)
+        fitted, _, leverage = _curvature(self.model, data, self.theta[rows], self.penalty[rows])
+        residuals[rows] = data.seen * (data.rates - fitted) / np.sqrt(np.maximum(1 - leverage, 0.01))
+        return residuals
+
+    def refit(self, rows: Array, draws: Array, hop: bool = True) -> Array:
+        """Parameters for draws (rows, draws, ages), started from the fit. A draw that fails is missing."""
+        data = self.data.take(rows).redrawn(draws)
+        starts, penalty = (np.repeat(array[rows], draws.shape[1], axis=0) for array in (self.theta, self.penalty))
+        usable = np.flatnonzero(_obstacle(self.model, data) == "")
+        theta = np.full(starts.shape, np.nan)
+        if len(usable):
+            if self.model.curve.traits.roughness is None:
+                found = Search(data.take(usable)).refine(self.model, starts[usable, None], hop)
+            else:
+                found, _ = penalised(data.take(usable), self.model, starts[usable], penalty[usable])
+            theta[usable[found.converged]] = found.theta[found.converged]
+        return theta
+
+
+def _obstacle(model: Model, data: Data) -> Array:
+    """Why each row cannot be fitted, or an empty string."""
+    ages = data.seen.sum(axis=1)
+    needed = model.free.sum() if model.curve.traits.roughness is None else _SPLINE_AGES
+    barren = (ages > 0) & (data.rates.max(axis=1) <= 0)
+    return np.select([barren, ages <= needed], ["no_births", "too_few_ages"], "").astype(object)
+
+
+def _bound(model: Model, theta: Array) -> Array:
+    """Which free parameters lie on the edge of the domain."""
+    curve = model.curve
+    lower, upper = curve.bounds
+    # A level has no natural size, so only zero itself is its bound.
+    near = np.where(np.isfinite(upper - lower), 1e-9 * np.minimum(upper - lower, 100), 0)
+    bound = (theta <= lower + near) | (theta >= upper - near)
+    for early, late, gap in curve.traits.ordered:
+        i, j = curve.names.index(early), curve.names.index(late)
+        bound[:, [i, j]] |= (theta[:, j] - theta[:, i] <= gap + 1e-7)[:, None]
+    return bound & model.free
+
+
+def _curvature(model: Model, data: Data, theta: Array, penalty: Array) -> tuple[Array, Array, Array]:
+    """Fitted rates, the root of the unscaled covariance, and leverages."""
+    grid, roughness = model.curve.grid(data.age, data.width), model.curve.traits.roughness
+    stack = grid.average(model.curve.linearised(grid.x, theta))
+    slopes = (stack[:-1] * np.sqrt(data.precision(stack[-1]))).transpose(1, 2, 0)
+    if roughness is not None:
+        slopes = np.concatenate([slopes, np.sqrt(penalty)[:, None, None] * roughness], axis=1)
+    root, leverage = covariance_root(slopes, model.free & ~_bound(model, theta))
+    return stack[-1], root, leverage[:, : len(data.age)]
+
+
+def estimate(data: Data, models: list[Model]) -> list[Fit]:
+    """Each model's best fit to each row."""
+    searches: dict[bytes, Search] = {}
+    fits = []
+    for model in models:
+        status, count, size = _obstacle(model, data), len(data), len(model.free)
+        blank = np.full(count, np.nan)
+        theta, root = np.full((count, size), np.nan), np.full((count, size, size), np.nan)
+        fit = Fit(model, data, theta, status, np.full(count, "", dtype=object), root, blank, blank.copy())
+        rows = np.flatnonzero(status == "")
+        if len(rows):
+            search = searches.setdefault(rows.tobytes(), Search(data.take(rows)))
+            if model.curve.traits.roughness is None:
+                found = search.best(model)
+            else:
+                found, fit.penalty[rows] = smoothest(search.data, model)
+            lost = ~np.isfinite(found.loss)
+            fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
+            _record(fit, rows[~lost], Solution(found.theta[~lost], found.loss[~lost], found.converged[~lost]))
+        else:
+            _record(fit, rows, Solution(theta[rows], blank[rows], rows > 0))
+        fits.append(fit)
+    return fits
+
+
+def _record(fit: Fit, rows: Array, found: Solution) -> None:
+    model, curve, data = fit.model, fit.model.curve, fit.data.take(rows)
+    smooth = curve.traits.roughness is not None
+    fitted, root, leverage = _curvature(model, data, found.theta, fit.penalty[rows])
+    used = row_sums(leverage) if smooth else np.full(len(rows), float(model.free.sum()))
+    freedom, impossible = data.seen.sum(axis=1) - used, data.impossible(fitted)
+    measures = {
+        **describe(fit.grid, fit.values(found.theta)),
+        "modal_age": modal_age(curve, found.theta, data.age[0], data.age[-1] + data.width[-1]),
+        **goodness(data, fitted, used, curve.traits.regression),
+        "n_parameters": used,
+    }
+    variance = np.maximum(measures["dispersion"], 1) if data.poisson else ratio(data.loss(fitted), freedom)
+    fit.theta[rows], fit.freedom[rows] = found.theta, freedom
+    fit.root[rows] = root * np.sqrt(np.where(found.converged & ~impossible, variance, np.nan))[:, None, None]
+    for name, values in measures.items():
+        fit.measures[name] = np.full(len(fit.data), np.nan)
+        fit.measures[name][rows] = values
+
+    bound = _bound(model, found.theta) & (not smooth)
+    faults = [~found.converged | impossible, (fitted < -_ROUNDING).any(axis=1), bound.any(axis=1)]
+    fit.status[rows] = np.select(faults, ["not_converged", "negative_rates", "on_bound"], "ok")
+    detail = np.full(len(rows), "", dtype=object)
+    for k, name in enumerate(curve.names):
+        detail[bound[:, k]] += np.where(detail[bound[:, k]] == "", name, f", {name}")
+    fit.detail[rows] = np.where(impossible, "the curve is zero at ages with births", detail)

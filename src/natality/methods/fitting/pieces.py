@@ -1,0 +1,110 @@
+"""Fitting a whole batch: choosing the models, and cutting the work into pieces of bounded size."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from natality.core.arrays import Array, chunks, patterns
+from natality.core.batch import Batch
+from natality.core.keys import as_list, names
+from natality.errors import InputError, unknown
+from natality.methods.curves.formula import Formula
+from natality.methods.curves.registry import CURVES, curve
+from natality.methods.fitting.bootstrap import ROWS, bootstrap
+from natality.methods.fitting.estimate import Fit, estimate
+from natality.methods.fitting.losses import Data
+from natality.methods.fitting.parallel import Workers
+from natality.methods.fitting.search import Model
+
+Models = str | Formula | Iterable[str | Formula] | None
+_PIECE = 700  # schedules: enough to share the solver's last slow steps, and about 100 MB at the peak
+_SPLINE_PIECE = 200  # a spline has a row for each weight of its penalty
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some rows of the batch, all on one age grid, and each model's fit to them."""
+
+    rows: Array
+    fits: list[Fit]
+
+
+def chosen_models(model: Models, fix: Mapping[str, float] | Iterable[str] | None = None) -> list[Model]:
+    """The models asked for. The default is every curve but the spline, whose parameters have no meaning."""
+    curves: list[Formula] = []
+    for item in as_list(model):
+        if isinstance(item, Formula):
+            curves.append(_checked(item))
+        elif callable(item):
+            raise InputError("Wrap the function as natality.Curve(name, function, {parameter: (lower, upper)}).")
+        else:
+            curves += [each for name in names(item) for each in (CURVES.values() if name == "all" else [curve(name)])]
+    curves = list(dict.fromkeys(curves)) or [each for each in CURVES.values() if each.traits.roughness is None]
+    if len({each.name for each in curves}) < len(curves):
+        raise InputError("Two of the curves have the same name. Rename one.")
+    fixed = _fixed(fix)
+    known = [name for each in curves for name in each.names]
+    for name in fixed:
+        if name not in known:
+            raise unknown("parameter", name, dict.fromkeys(known))
+    if fixed and not as_list(model):
+        raise InputError("--fix needs --model, because curves use the same letter for different things.")
+    return [Model(each, {name: value for name, value in fixed.items() if name in each.names}) for each in curves]
+
+
+def _fixed(fix: Mapping[str, float] | Iterable[str] | None) -> dict[str, float]:
+    pairs: Any = fix.items() if isinstance(fix, Mapping) else [text.partition("=")[::2] for text in names(fix)]
+    try:
+        return {name.strip(): float(value) for name, value in pairs}
+    except (TypeError, ValueError):
+        raise InputError(f"Cannot read --fix {fix!r}. Write NAME=VALUE, such as d=12.") from None
+
+
+def _checked(own: Formula) -> Formula:
+    """Try a user's function on a batch, so that it fails here and with a remedy."""
+    if own.name not in CURVES or own is not CURVES[own.name]:
+        try:
+            own.linearised(np.arange(15.5, 50), np.tile(np.clip(1.0, *own.bounds), (3, 1)))
+        except (TypeError, ValueError, IndexError) as error:
+            raise InputError(
+                f"Curve {own.name!r} fails on arrays ({error}). It must take the ages and then "
+                f"{', '.join(own.names)}, and use NumPy functions, such as np.exp and np.where."
+            ) from None
+    return own
+
+
+def _fit_piece(schedules: Batch, models: list[Model], loss: str, draws: int, seed: int) -> list[Fit]:
+    # Threads only slow products this small, and would make results depend on the machine.
+    with threadpool_limits(1, "blas"):
+        fits = estimate(Data.of(schedules, loss), models)
+        if draws:
+            bootstrap(schedules, fits, draws, seed)
+    return fits
+
+
+def pieces_of(schedules: Batch, most: int) -> list[Array]:
+    """Rows in pieces of about equal size that each have one age grid."""
+    cut = []
+    for rows, _ in patterns(schedules.present):
+        count = -(-len(rows) // max(1, most))
+        cut += [rows[part] for part in chunks(len(rows), -(-len(rows) // count))]
+    return cut
+
+
+def fit_batch(
+    schedules: Batch,
+    models: list[Model],
+    workers: Workers,
+    loss: str = "least-squares",
+    draws: int = 0,
+    seed: int = 0,
+) -> list[Piece]:
+    most = min(_PIECE, ROWS // draws) if draws else _PIECE
+    if any(model.curve.traits.roughness is not None for model in models):
+        most = min(most, _SPLINE_PIECE)
+    cut = pieces_of(schedules, most)
+    tasks = [(schedules.take(rows), models, loss, draws, seed) for rows in cut]
+    return [Piece(rows, fits) for rows, fits in zip(cut, workers.run(_fit_piece, tasks, "Fitting"), strict=True)]

@@ -1,0 +1,127 @@
+"""Redrawing rates as chance might have given them: by cluster, by births, or from residuals."""
+
+import hashlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from natality.core.arrays import Array, chunks, ratio, row_sums
+from natality.core.batch import Batch
+from natality.errors import plural
+from natality.methods.curves.registry import CURVES
+from natality.methods.fitting.covariance import LEVEL
+from natality.methods.fitting.estimate import Spread, estimate
+from natality.methods.fitting.losses import Data
+from natality.methods.fitting.search import Model
+
+_SCHEMES = {
+    "clusters": "resample the survey's clusters.",
+    "births": "redraw the births as Poisson counts.",
+    "women": "redraw the cohort's women. Without birth orders, births are redrawn as Poisson counts, which "
+    "overstates a cohort's variance.",
+    "residuals": "come from a wild bootstrap of the residuals. With rates alone they measure misfit, not "
+    "sampling error; give --exposure FILE for that.",
+}
+
+
+def scheme(schedules: Batch) -> str:
+    if schedules.clusters:
+        return "clusters"
+    return "residuals" if not schedules.has_counts else "women" if schedules.is_cohort else "births"
+
+
+def scheme_note(schedules: Batch, draws: int) -> str:
+    note = f"The {LEVEL:.0%} limits are percentiles of {draws:,} draws, which {_SCHEMES[scheme(schedules)]}"
+    if "unweighted_births" in schedules.extras and not schedules.clusters:
+        note += " These rates come from a survey: give its women's file instead, so that clusters are resampled."
+    return note
+
+
+def failure_note(failed: int) -> str:
+    return f"{plural(failed, 'draw')} failed and were left out (see failed_draws)."
+
+
+def generators(schedules: Batch, seed: int) -> Iterator[np.random.Generator]:
+    """A stream for each schedule, made from its keys so that it is the same in any batch."""
+    for key in schedules.keys.astype(str).to_numpy().tolist():
+        digest = hashlib.blake2b("\0".join(key).encode(), digest_size=8).digest()
+        yield np.random.default_rng([seed, int.from_bytes(digest)])
+
+
+def draw_rates(schedules: Batch, count: int, seed: int, noise: tuple[Array, Array] | None = None) -> Array:
+    """Draws of shape (schedules, count, ages). ``noise`` gives the centre and residuals for rates alone."""
+    kind = scheme(schedules)
+    if kind == "clusters":
+        return _by_cluster(schedules, count, seed)
+    rates = schedules.rates
+    draws = np.empty((len(rates), count, rates.shape[1]))
+    if kind == "residuals":
+        centre, residuals = noise or (rates, smooth_residuals(schedules))
+        for k, rng in enumerate(generators(schedules, seed)):
+            draws[k] = centre[k] + residuals[k] * rng.choice([-1.0, 1.0], draws.shape[1:])
+    else:
+        assert schedules.exposure is not None
+        once = np.zeros(len(rates), dtype=bool)
+        if kind == "women" and "order" in schedules.keys:
+            once = schedules.keys["order"].str.isdigit().to_numpy()
+        for k, rng in enumerate(generators(schedules, seed)):
+            exposure, shares = schedules.exposure[k], np.nan_to_num(rates[k] * schedules.width)
+            if once[k] and 0 < shares.sum() <= 1:
+                # A woman has a birth of one order at most once.
+                women = cohort_size(rates[k], exposure, schedules.width)
+                draws[k] = rng.multinomial(women, [*shares, 0], count)[:, :-1] / (women * schedules.width)
+            else:
+                draws[k] = ratio(rng.poisson(np.nan_to_num(rates[k] * exposure), draws.shape[1:]), exposure)
+    return np.where(np.isnan(rates)[:, None, :], np.nan, draws)
+
+
+def cohort_size(rates: Array, exposure: Array, width: Array) -> int:
+    """The number of women at the ages when the births occur."""
+    return max(1, round(float(np.nansum(rates * width) / np.nansum(ratio(rates * width**2, exposure)))))
+
+
+def smooth_residuals(schedules: Batch) -> Array:
+    """The scatter of the rates about a spline, where no curve has been chosen."""
+    (fit,) = estimate(Data.of(schedules), [Model(CURVES["spline"])])
+    return np.where((fit.status == "too_few_ages")[:, None], np.nan, fit.residuals())
+
+
+def _by_cluster(schedules: Batch, count: int, seed: int) -> Array:
+    assert schedules.clusters
+    surveyed = schedules.clusters[0].surveyed
+    rng = np.random.default_rng(seed)
+    draws = np.empty((len(schedules), count, len(schedules.age)))
+    for part in chunks(count, 100):
+        # Drawing one cluster fewer than there are makes the variance unbiased (Rao and Wu).
+        times = rng.multinomial(surveyed - 1, np.full(surveyed, 1 / surveyed), part.stop - part.start)
+        for k, totals in enumerate(schedules.clusters):
+            weights = times[:, totals.ids].astype(float)
+            draws[k, part] = ratio(weights @ totals.births, weights @ totals.exposure)
+    # An age that a draw misses keeps its rate, or the draw's total would lack it.
+    draws = np.where(np.isnan(draws), schedules.rates[:, None, :], draws)
+    draws[[len(totals.ids) < 2 for totals in schedules.clusters]] = np.nan
+    return draws
+
+
+def spread_of(draws: Array) -> Spread:
+    """Standard error and percentile limits over the last axis. They are empty if most draws failed."""
+    good = np.isfinite(draws)
+    count = good.sum(axis=-1)
+    enough = count >= max(2, draws.shape[-1] / 2)
+    kept = np.where(good, draws, 0)
+    mean = ratio(row_sums(kept), count)
+    se = np.sqrt(ratio(row_sums(np.where(good, kept - mean[..., None], 0) ** 2), np.maximum(count - 1, 0)))
+    ordered = np.sort(np.where(good, draws, np.nan), axis=-1)
+    limits = []
+    for share in ((1 - LEVEL) / 2, (1 + LEVEL) / 2):
+        # The (n + 1) p-th draw, whose expected coverage is p.
+        place = np.clip(share * (count + 1) - 1, 0, np.maximum(count - 1, 0))[..., None]
+        low, high = (np.take_along_axis(ordered, f(place).astype(int), axis=-1) for f in (np.floor, np.ceil))
+        limits.append((low + (high - low) * (place % 1))[..., 0])
+    se, lower, upper = (np.where(enough, values, np.nan) for values in (se, *limits))
+    return se, lower, upper
+
+
+def spread_columns(name: str, spread: Spread) -> dict[str, Array]:
+    """Columns such as ``tfr_se``, ``tfr_lower`` and ``tfr_upper``."""
+    return {f"{name}_{part}".lstrip("_"): values for part, values in zip(("se", "lower", "upper"), spread, strict=True)}

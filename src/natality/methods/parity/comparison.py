@@ -1,0 +1,62 @@
+"""Tests of whether two populations have the same parity progression ratios."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from natality.core.arrays import Array, frame_ids, ratio, split_rows
+from natality.core.keys import conditions, matching
+from natality.errors import InputError
+from natality.methods.fitting.covariance import NORMAL_REACH
+from natality.methods.parity.panel import Panel
+
+
+@dataclass(frozen=True)
+class Pairs:
+    panel: Panel
+    key: str
+    populations: list[tuple[int, int]]
+
+
+def pairs_of(panel: Panel, compare: str) -> Pairs:
+    """``region=North,South`` pairs those two; ``region`` pairs every two. The other keys must agree."""
+    ((key, values),) = conditions(compare if "=" in compare else f"{compare}=")
+    keys = panel.populations
+    chosen = matching(keys, {key: values if values != [""] else keys.get(key, pd.Series([""])).unique()})
+    pairs = []
+    for alike in split_rows(frame_ids(keys.drop(columns=key))):
+        # The first that is named comes first, which sets the sign of the difference.
+        members = sorted(alike[chosen[alike]], key=lambda k: values[0].casefold().find(str(keys[key][k]).casefold()))
+        pairs += [(first, second) for k, first in enumerate(members) for second in members[k + 1 :]]
+    if not pairs:
+        raise InputError(f"--compare {compare} finds no two populations that differ in {key} alone. Name two values.")
+    return Pairs(panel, key, pairs)
+
+
+def compare_pprs(pairs: Pairs, ppr: Array, deviations: Array) -> pd.DataFrame:
+    """A Wald test for each order, and under ``all`` one for the orders together."""
+    panel, key = pairs.panel, pairs.key
+    closed, records = panel.total(panel.closed.astype(int)), []
+    for first, second in pairs.populations:
+        one, other = (panel.first[k] + np.arange(min(closed[first], closed[second])) for k in (first, second))
+        difference, apart = ppr[one] - ppr[other], deviations[one] - deviations[other]
+        covariance = apart @ apart.T
+        se = np.sqrt(np.diag(covariance))
+        chi2 = ratio(difference, se) ** 2
+        good = np.isfinite(chi2)
+        joint = (
+            difference[good] @ np.linalg.pinv(covariance[np.ix_(good, good)]) @ difference[good]
+            if good.any()
+            else np.nan
+        )
+        names = {name: value for name, value in panel.populations.iloc[first].items() if name != key}
+        names |= {"first": panel.populations[key][first], "second": panel.populations[key][second]}
+        for k, row in enumerate(one):
+            figures = {"ppr_first": ppr[row], "ppr_second": ppr[other[k]], "difference": difference[k], "se": se[k]}
+            figures |= {"lower": difference[k] - NORMAL_REACH * se[k], "upper": difference[k] + NORMAL_REACH * se[k]}
+            records.append({**names, "order": str(k + 1), **figures, "chi2": chi2[k], "df": 1})
+        records.append({**names, "order": "all", "chi2": joint, "df": int(good.sum())})
+    table = pd.DataFrame(records)
+    return table.assign(p_value=chdtrc(table["df"].to_numpy(float), table["chi2"].to_numpy(float)))

@@ -1,0 +1,191 @@
+"""Mitra's distribution of family size: each year of age is an independent trial."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from natality.core.analysis import Analysis, Columns, LazyTables, long_form
+from natality.core.arrays import Array, ratio, row_sums, single_years
+from natality.core.batch import FERTILE_FROM, Batch
+from natality.core.keys import keyed, labels_of
+from natality.core.notes import say, status_notes, warn
+from natality.errors import InputError
+from natality.methods.fitting.resampling import failure_note, spread_columns
+from natality.methods.parity.panel import all_orders
+from natality.methods.parity.replicates import Replicates, as_probability
+
+_POWERS = 10
+_CAUTION = (
+    "Mitra's model takes the years of a woman's life to be independent. Where couples plan their families, "
+    "it gives too many childless women and too few with two children."
+)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The share of women who never have a child, and the family size from which the classes are pooled."""
+
+    sterile: float = 0.0
+    most: int | None = None
+
+    def _fecund(self, rates: Array, width: Array) -> Iterator[Array]:
+        """Fecund women's distribution (..., children) at the end of each interval. The one array is reused."""
+        _, step, owner = single_years(np.zeros(len(width)), width)
+        chances = np.nan_to_num(rates)[..., owner] * step / (1 - self.sterile)
+        fecund = np.zeros((*rates.shape[:-1], len(owner) + 1))
+        fecund[..., 0] = 1
+        for k in range(len(owner)):
+            moved = fecund[..., : k + 1] * chances[..., k, None]
+            fecund[..., : k + 1] *= 1 - chances[..., k, None]
+            fecund[..., 1 : k + 2] += moved
+            if k + 1 == len(owner) or owner[k + 1] != owner[k]:
+                yield fecund
+
+    def _with_sterile(self, fecund: Array) -> Array:
+        return (1 - self.sterile) * fecund + self.sterile * (np.arange(fecund.shape[-1]) == 0)
+
+    def by_age(self, rates: Array, width: Array) -> Array:
+        """The distribution (schedules, ages, children) at the end of each interval."""
+        return np.stack([self._with_sterile(fecund) for fecund in self._fecund(rates, width)], axis=1)
+
+    def completed(self, rates: Array, width: Array) -> Array:
+        """The distribution (..., children) at the last age, for rates (..., ages)."""
+        *_, fecund = self._fecund(rates, width)
+        return self._with_sterile(fecund)
+
+    def pooled(self, shares: Array) -> Array:
+        if self.most is None:
+            return shares
+        shares = np.concatenate([shares, np.zeros((*shares.shape[:-1], self.most))], axis=-1)
+        return np.concatenate([shares[..., : self.most], row_sums(shares[..., self.most :])[..., None]], axis=-1)
+
+    def children(self, count: int) -> Array:
+        """The labels of ``count`` classes."""
+        if self.most is None:
+            return np.arange(count)
+        return np.array([*map(str, range(self.most)), f"{self.most}+"], dtype=object)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Some rows of the batch, on one age grid, with their columns of the sizes and of the summary."""
+
+    rows: Array
+    schedules: Batch
+    status: Array
+    void: Array  # rows whose sums mean nothing
+    sizes: Columns
+    summary: Columns
+
+
+def analyse_sizes(schedules: Batch, trials: Trials, replicates: Replicates) -> Analysis:
+    notes = [*schedules.notes, warn(_CAUTION)]
+    if "order" in schedules.keys:
+        notes.append(say("This file has birth orders, from which 'natality orders' gives the actual family sizes."))
+        schedules = all_orders(schedules)
+    _check(schedules, trials.sterile)
+    parts = []
+    for rows, grid in schedules.grids():
+        every = np.arange(len(rows))
+        for own in replicates.parts(every) if replicates.wanted(grid) else [every]:
+            parts.append(_estimate(rows[own], grid.take(own), trials, replicates))
+    if replicates.wanted(schedules):
+        notes.append(say(replicates.note(schedules)))
+    if failed := sum(int(np.sum(part.summary.get("failed_draws", 0))) for part in parts):
+        notes.append(warn(failure_note(failed)))
+    advice = {"incomplete": "some ages are not observed, so these are not completed family sizes."}
+    notes += status_notes(schedules.status(), "schedule", advice)
+    builders = {"sizes": _sizes, "summary": _summary, "by_age": _reached, "mitra": _mitra}
+    tables = {name: partial(build, schedules.keys, parts, trials) for name, build in builders.items()}
+    return Analysis("family-size", schedules.keys, LazyTables(tables), tuple(notes))
+
+
+def _check(schedules: Batch, sterile: float) -> None:
+    if not 0 <= sterile < 1:
+        raise InputError(f"--sterile must be a share from 0 up to 1, such as 0.05, not {sterile:g}.")
+    if (over := np.argwhere(schedules.rates > 1 - sterile)).size:
+        row, column = over[0]
+        name = labels_of(schedules.keys.iloc[[row]])[0] or "The schedule"
+        raise InputError(
+            f"{name}: the rate {schedules.rates[row, column]:g} at age {schedules.age[column]:g} gives fecund "
+            f"women a probability over 1. {'Lower --sterile' if sterile else 'Check the unit with --per'}."
+        )
+
+
+def _estimate(rows: Array, schedules: Batch, trials: Trials, replicates: Replicates) -> _Part:
+    status = schedules.status()
+    void = (status == "no_data") | schedules.early_gap()
+    full = np.where(void[:, None], np.nan, trials.completed(schedules.rates, schedules.width))
+    children = np.arange(full.shape[1])
+    tfr, shares = row_sums(full * children), trials.pooled(full)
+    sizes = {"probability": shares}
+    summary = {"tfr": tfr, "childless": full[:, 0], "variance": row_sums(full * (children - tfr[:, None]) ** 2)}
+    if replicates.wanted(schedules):
+        drawn = np.concatenate(
+            [_drawn(draws, schedules.width, trials) for draws in replicates.rates(schedules)], axis=1
+        )
+        by_size = np.moveaxis(trials.pooled(drawn), 1, 2).reshape(shares.size, -1)
+        spread = spread_columns("", as_probability(replicates.spread(shares.ravel(), by_size)))
+        sizes |= {name: values.reshape(shares.shape) for name, values in spread.items()}
+        summary |= spread_columns("tfr", replicates.spread(tfr, row_sums(drawn * children)))
+        summary |= {f"childless_{name}": sizes[name][:, 0] for name in spread}
+        if replicates.draws:
+            summary["failed_draws"] = np.isnan(drawn[:, :, 0]).sum(axis=1) * ~void
+    return _Part(rows, schedules, status, void, sizes, summary)
+
+
+def _drawn(draws: Array, width: Array, trials: Trials) -> Array:
+    """The distributions (schedules, draws, children), missing for a draw that allows none."""
+    # A residual can take a tiny rate below zero, where no trial is possible.
+    shares = trials.completed(np.maximum(draws, 0), width)
+    failed = np.any(draws > 1 - trials.sterile, axis=2) | np.all(np.isnan(draws), axis=2)
+    return np.where(failed[:, :, None], np.nan, shares)
+
+
+def _table(keys: pd.DataFrame, parts: Iterable[Columns]) -> pd.DataFrame:
+    columns = long_form(parts, by=["row"])
+    return keyed(keys, columns.pop("row"), columns)
+
+
+def _sizes(keys: pd.DataFrame, parts: list[_Part], trials: Trials) -> pd.DataFrame:
+    def columns(part: _Part) -> Columns:
+        children = trials.children(part.sizes["probability"].shape[1])
+        return {"row": part.rows[:, None], "children": children, **part.sizes, "status": part.status[:, None]}
+
+    return _table(keys, map(columns, parts))
+
+
+def _summary(keys: pd.DataFrame, parts: list[_Part], trials: Trials) -> pd.DataFrame:
+    return _table(keys, ({"row": part.rows, "status": part.status, **part.summary} for part in parts))
+
+
+def _reached(keys: pd.DataFrame, parts: list[_Part], trials: Trials) -> pd.DataFrame:
+    def columns(part: _Part) -> Columns:
+        own = part.schedules
+        shares = trials.pooled(trials.by_age(own.rates, own.width))
+        # Nothing is known past a missing fertile age.
+        unknown = np.logical_or.accumulate(np.isnan(own.rates) & (own.age >= FERTILE_FROM), axis=1)
+        return {
+            "row": part.rows[:, None, None],
+            "age": (own.age + own.width)[:, None],
+            "children": trials.children(shares.shape[2]),
+            "probability": np.where(unknown[:, :, None], np.nan, shares),
+        }
+
+    table = _table(keys, map(columns, parts))
+    return table if (table["age"] % 1).any() else table.astype({"age": int})
+
+
+def _mitra(keys: pd.DataFrame, parts: list[_Part], trials: Trials) -> pd.DataFrame:
+    powers = np.arange(1, _POWERS + 1)
+
+    def columns(part: _Part) -> Columns:
+        own = part.schedules
+        chance = np.where(part.void[:, None], np.nan, np.nan_to_num(own.rates)) / (1 - trials.sterile)
+        odds = ratio(chance, 1 - chance)[:, None, :] ** powers[:, None]
+        return {"row": part.rows[:, None], "r": powers, "a": row_sums(odds), "a_years": row_sums(odds * own.width)}
+
+    return _table(keys, map(columns, parts))

@@ -1,0 +1,78 @@
+"""The analysis by birth order from given parameters, such as a published table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from natality.core.analysis import Analysis
+from natality.core.arrays import Array
+from natality.core.batch import Batch
+from natality.core.keys import Where, conditions, labels_of, matching
+from natality.core.notes import say
+from natality.errors import InputError
+from natality.methods.curves.formula import Formula
+from natality.methods.curves.registry import CURVES, curve
+from natality.methods.parity.clustering import Clustering
+from natality.methods.parity.estimates import Estimates
+from natality.methods.parity.order_tables import Findings, orders_analysis
+from natality.methods.parity.panel import Panel, no_open_order, order_numbers
+
+_AGES = np.arange(10.0, 60.0)
+
+
+def _models(table: pd.DataFrame, model: str | Formula | None) -> pd.Series:
+    """Each row's curve: the one named, or else the one whose parameters the row has."""
+    if "model" in table:
+        return table["model"].astype(str)
+    if model:
+        return pd.Series(curve(model).name, index=table.index)
+    found = pd.Series("", index=table.index)
+    for name in ("split-normal", "wald"):
+        found[table.reindex(columns=CURVES[name].names).notna().all(axis=1)] = name
+    return found
+
+
+def orders_from(
+    table: pd.DataFrame,
+    keys: list[str],
+    where: Where,
+    model: str | Formula | None,
+    clustering: Clustering,
+    said: Sequence[str],
+) -> Analysis:
+    """``table`` has the keys, ``order``, and a column for each parameter. An open order needs only ``c``."""
+    wanted = dict(conditions(where))
+    orders = wanted.pop("order", None)
+    table = table[matching(table[keys], wanted) & (order_numbers(table) > 0)]
+    if table.empty:
+        raise InputError("has no birth orders. Give a row for each of the orders 1, 2, ...")
+    panel, ordered = Panel.arranged(table[[*keys, "order"]])
+    table = table.iloc[ordered].reset_index(drop=True)
+    estimates = Estimates.observed(Batch.of(np.zeros((len(table), len(_AGES))), _AGES, keys=panel.keys))
+    models, names = _models(table, model).where(panel.closed, "none"), labels_of(panel.keys)
+    for name, rows in models.groupby(models).indices.items():
+        if name == "none":
+            estimates.quantum[rows] = table.reindex(columns=["c"]).to_numpy(float)[rows, 0]
+            estimates.rates[rows] = np.nan
+        elif not name:
+            raise InputError(f"{names[rows[0]]} needs c, lambda and mu, or c, m, sigma1 and sigma2, or --model.")
+        else:
+            law = curve(name)
+            theta = _parameters(table.iloc[rows], law, [names[row] for row in rows])
+            estimates.set_curve(rows, law, theta, np.full(theta.shape, np.nan), np.arange(len(_AGES)))
+    notes = [f"Took the curves from given parameters: {', '.join(models[panel.closed].unique())}."]
+    if panel.closed.all():
+        notes.append(no_open_order(panel.number.max()))
+    findings = Findings(replace(estimates, given=True), np.arange(len(table)))
+    return orders_analysis(findings, clustering, [*said, *map(say, notes)], orders)
+
+
+def _parameters(table: pd.DataFrame, law: Formula, names: list[str]) -> Array:
+    theta = table.reindex(columns=[each if each in table else each.lower() for each in law.names]).to_numpy(float)
+    lower, upper = law.bounds
+    if (wrong := np.argwhere(~((theta >= lower) & (theta <= upper)))).size:
+        row, k = wrong[0]
+        raise InputError(f"{names[row]}: {law.names[k]} must be from {lower[k]:g} to {upper[k]:g} for {law.name}.")
+    return np.ascontiguousarray(theta)

@@ -1,0 +1,101 @@
+"""The distribution of the mother's age: in closed form for two curves, and from rates for the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from natality.core.arrays import Array, moments, ratio
+from natality.errors import InputError
+from natality.methods.curves.bells import SPLIT_NORMAL
+from natality.methods.curves.formula import Formula
+from natality.methods.curves.hadwiger import WALD
+
+QUARTILES = {"q1_age": 0.25, "median_age": 0.5, "q3_age": 0.75}
+LANDMARKS = ("modal_age", *QUARTILES)
+
+
+@dataclass(frozen=True)
+class SplitNormal:
+    """The split normal's lemma (Pasupuleti and Chattopadhyay). The parameters may be arrays.
+
+    Attributes:
+        m: The mode, which is also the median.
+        sigma1: The standard deviation of the normal up to ``m``.
+        sigma2: That of the normal after it.
+    """
+
+    m: float | Array
+    sigma1: float | Array
+    sigma2: float | Array
+
+    def __post_init__(self) -> None:
+        if np.any(np.minimum(self.sigma1, self.sigma2) <= 0):
+            raise InputError("sigma1 and sigma2 must be above 0.")
+
+    @property
+    def mean(self) -> Array:
+        """The mean."""
+        return self.m + np.subtract(self.sigma2, self.sigma1) / np.sqrt(2 * np.pi)
+
+    @property
+    def variance(self) -> Array:
+        """The variance."""
+        return np.add(self.sigma1**2, self.sigma2**2) / 2 - (self.mean - self.m) ** 2
+
+    @property
+    def quartiles(self) -> tuple[Array, ...]:
+        """The lower quartile, the median and the upper quartile."""
+        return tuple(self.quantile(share) for share in QUARTILES.values())
+
+    def quantile(self, share: ArrayLike) -> Array:
+        """The age by which this share of the births has occurred."""
+        z = ndtri(share)
+        return self.m + z * np.where(z < 0, self.sigma1, self.sigma2)
+
+    def mgf(self, t: ArrayLike) -> Array:
+        """The moment generating function."""
+        t = np.asarray(t, dtype=float)
+        early, late = t * self.sigma1, t * self.sigma2
+        return np.exp(self.m * t) * (np.exp(early**2 / 2) * ndtr(-early) + np.exp(late**2 / 2) * ndtr(late))
+
+
+def curve_moments(curve: Formula, theta: Array, age: Array, width: Array) -> tuple[Array, Array, Array]:
+    """Quantum, mean and variance. Only a density's own level is a quantum; other curves count within the ages."""
+    if curve is WALD:
+        c, shape, mu = theta.T
+        return c, mu, mu**3 / shape
+    if curve is SPLIT_NORMAL:
+        law = SplitNormal(*theta.T[1:])
+        return theta[:, 0], law.mean, law.variance
+    grid = curve.grid(age, width)
+    return moments(np.where(np.isnan(theta[:, :1]), np.nan, curve.values(grid.x, theta)) * grid.step, grid.x)
+
+
+def curve_landmarks(curve: Formula, theta: Array, age: Array, width: Array) -> Array:
+    """The mode and the quartiles (rows, 4)."""
+    if curve is WALD:
+        from scipy.stats import invgauss
+
+        _, shape, mu = theta.T
+        lean = 1.5 * mu / shape
+        quartiles = invgauss.ppf(np.array([*QUARTILES.values()])[:, None], mu / shape, scale=shape)
+        return np.stack([mu * (np.sqrt(1 + lean**2) - lean), *quartiles], axis=1)
+    if curve is SPLIT_NORMAL:
+        return np.stack([theta[:, 1], *SplitNormal(*theta.T[1:]).quartiles], axis=1)
+    fine = np.arange(age[0], age[-1] + width[-1] - 0.01, 0.05)
+    return rate_landmarks(curve.values(fine + 0.025, theta), fine, np.full(len(fine), 0.05))
+
+
+def rate_landmarks(rates: Array, age: Array, width: Array) -> Array:
+    """The same from rates (rows, ages), with births spread evenly within each interval."""
+    rates = np.nan_to_num(rates)
+    mass = rates * width
+    share = ratio(np.cumsum(mass, axis=1), mass.sum(axis=1, keepdims=True))
+    rows = np.arange(len(rates))
+    marks = [(age + width / 2)[rates.argmax(axis=1)]]
+    for wanted in QUARTILES.values():
+        at = (share >= wanted).argmax(axis=1)
+        marks.append(age[at] + width[at] - ratio((share[rows, at] - wanted) * mass.sum(axis=1), rates[rows, at]))
+    return np.where(mass.sum(axis=1, keepdims=True) > 0, np.stack(marks, axis=1), np.nan)

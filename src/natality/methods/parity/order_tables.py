@@ -1,0 +1,202 @@
+"""The tables of an analysis by birth order."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from natality.core.analysis import Analysis, LazyTables
+from natality.core.arrays import Array, ratio
+from natality.core.keys import keyed, matching
+from natality.core.notes import status_notes, warn
+from natality.core.rate_tables import age_columns
+from natality.methods.fitting.estimate import Spread
+from natality.methods.fitting.resampling import failure_note, spread_columns
+from natality.methods.parity.clustering import Clustering
+from natality.methods.parity.estimates import Estimates
+from natality.methods.parity.laws import LANDMARKS
+from natality.methods.parity.panel import Panel
+from natality.methods.parity.progression import Sizes, impossible, progression
+from natality.methods.parity.replicates import as_probability
+from natality.methods.parity.tempo import adjusted
+
+_ADVICE = {
+    "not_a_distribution": "first births exceed 1 or the quanta rise, so no cohort could have these rates and "
+    "the probabilities are left empty. 'natality fertility-table' always gives a distribution.",
+    "incomplete": "some ages are not observed, so the sums are not completed fertility.",
+    "no_neighbours": "the adjustment needs the periods before and after. --one-sided makes do with one.",
+    "unstable_tempo": "the mean age or its variance moves too fast to adjust for. Pool orders with --max-order.",
+}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Arrays cover every row of the estimates, of which ``shown`` were asked for."""
+
+    estimates: Estimates
+    shown: Array
+    pace: Array | None = None
+    unstable: Array | None = None
+    spreads: dict[str, Spread] = field(default_factory=dict)
+    failed: Array | None = None
+
+    @property
+    def quantum(self) -> Array:
+        return self.estimates.quantum if self.pace is None else adjusted(self.estimates.quantum, self.pace)
+
+
+def orders_analysis(
+    findings: Findings,
+    clustering: Clustering,
+    notes: Iterable[str],
+    orders: Any = None,
+    extra: Mapping[str, pd.DataFrame] | None = None,
+) -> Analysis:
+    """``orders`` selects the birth orders that the tables by order hold."""
+    made = _Tables(findings, orders)
+    tables = {"orders": made.orders, "sizes": made.sizes, "ages": made.ages, "summary": made.summary}
+    tables["parameters"] = made.parameters
+    if len(made.kept) > 1:
+        tables |= {name: partial(made.clusters, clustering, name) for name in ("groups", "linkage")}
+    tables |= {name: table.copy for name, table in (extra or {}).items()}
+    notes = [*notes, *status_notes(made.status[made.kept], "population", _ADVICE)]
+    if findings.failed is not None and (failed := int(findings.failed[made.kept].sum())):
+        notes.append(warn(failure_note(failed)))
+    return Analysis("orders", made.panel.populations.iloc[made.kept], LazyTables(tables), tuple(notes))
+
+
+class _Tables:
+    """What the tables share is derived once, and each table is made from it when it is asked for."""
+
+    def __init__(self, findings: Findings, orders: Any) -> None:
+        self._found, self._schedules = findings, findings.estimates.schedules
+        self.panel = panel = Panel(self._schedules.keys)
+        self.kept = np.unique(panel.population[findings.shown])
+        self._rows = findings.shown[matching(panel.keys.iloc[findings.shown], orders and {"order": orders})]
+        self._figures = self._derive(findings.quantum)
+        self._unadjusted = {} if findings.pace is None else self._derive(findings.estimates.quantum)
+        self.status, self._order_status = self._statuses()
+
+    def _derive(self, quantum: Array) -> dict[str, Array]:
+        panel = self.panel
+        figures = progression(panel, quantum[:, None], self._found.estimates.mean[:, None])
+        figures = {"quantum": quantum, **{name: values[:, 0] for name, values in figures.items()}}
+        void = impossible(panel, quantum) | panel.any(self._schedules.early_gap() | (np.isnan(quantum) & panel.closed))
+        figures["probability"][void[Sizes.of(panel).population]] = np.nan
+        figures["childless"][void] = np.nan
+        return {**figures, "void": void}
+
+    def _statuses(self) -> tuple[Array, Array]:
+        """By population, and by order. The gravest fault comes first."""
+        found, panel = self._found, self.panel
+        own, data = found.estimates.status, self._schedules.status()
+        unstable = np.zeros(len(own), dtype=bool) if found.unstable is None else found.unstable
+        lost = np.isnan(found.quantum) & ~np.isnan(found.estimates.quantum)
+        faults = {
+            "no_data": data == "no_data",
+            "too_few_ages": own == "too_few_ages",
+            "no_neighbours": lost & ~unstable,
+            "unstable_tempo": unstable,
+            "incomplete": data == "incomplete",
+            "not_a_distribution": impossible(panel, found.quantum)[panel.population],
+            **{name: own == name for name in ("not_converged", "negative_rates", "on_bound")},
+        }
+        by_population = np.select([panel.any(rows) for rows in faults.values()], list(faults), "ok")
+        return by_population.astype(object), np.select(list(faults.values()), list(faults), own)
+
+    def _extras(self, names: Mapping[str, str], rows: Array, void: Array | None = None) -> dict[str, Array]:
+        """Unadjusted figures and uncertainty, for the columns in ``names`` (column: quantity)."""
+        columns = {}
+        for column, name in names.items():
+            if name in self._unadjusted and name != "overall_age":
+                columns[f"{column or name}_unadjusted"] = self._unadjusted[name][rows]
+        for column, name in names.items() if self._found.spreads else ():
+            spread = self._found.spreads[name]
+            if name in ("probability", "childless") and void is not None:
+                se, lower, upper = (np.where(void, np.nan, values) for values in spread)
+                spread = as_probability((se, lower, upper))
+            elif name in ("ppr", "quantum"):
+                spread = (spread[0], np.where(spread[1] < 0, np.nan, spread[1]), spread[2])
+            columns |= {key: values[rows] for key, values in spread_columns(column, spread).items()}
+        return columns
+
+    def orders(self) -> pd.DataFrame:
+        estimates, panel, rows = self._found.estimates, self.panel, self._rows
+        columns = {
+            "model": estimates.model,
+            "status": self._order_status,
+            "quantum": self._figures["quantum"],
+            "ppr": self._figures["ppr"],
+            "mean_age": estimates.mean,
+            "sd_age": np.sqrt(estimates.variance),
+            "igf": estimates.igf,
+            "variance": estimates.variance,
+            **dict(zip(LANDMARKS, estimates.landmarks.T, strict=True)),
+            "gap": estimates.mean - panel.previous(estimates.mean, np.nan),
+        }
+        if self._found.pace is not None:
+            columns["tempo"] = self._found.pace
+        extras = self._extras({name: name for name in ("quantum", "ppr", "mean_age")}, rows)
+        return keyed(panel.keys, rows, {name: values[rows] for name, values in columns.items()} | extras)
+
+    def sizes(self) -> pd.DataFrame:
+        sizes = Sizes.of(self.panel)
+        rows = np.flatnonzero(np.isin(sizes.population, self.kept))
+        columns = {"children": sizes.label[rows], "probability": self._figures["probability"][rows]}
+        columns |= self._extras({"": "probability"}, rows, self._figures["void"][sizes.population])
+        return keyed(
+            self.panel.populations, sizes.population[rows], columns | {"status": self.status[sizes.population[rows]]}
+        )
+
+    def ages(self) -> pd.DataFrame:
+        estimates, schedules, panel = self._found.estimates, self._schedules, self.panel
+        at, columns = np.nonzero(schedules.present[self._rows])
+        rows = self._rows[at]
+        rates = estimates.rates[rows, columns]
+        conditional = ratio(np.where(rates < 0, np.nan, rates) * schedules.width[columns], estimates.quantum[rows])
+        probability = np.where(estimates.quantum[rows] == 0, 0 * rates, conditional * self._figures["quantum"][rows])
+        ages = age_columns(schedules.age[columns], schedules.width[columns])
+        table = {
+            "age": ages["age"],
+            "probability": np.where(self._figures["void"][panel.population[rows]], np.nan, probability),
+            "conditional": conditional,
+            "width": ages["width"],
+            "observed": np.where(estimates.given, np.nan, schedules.rates[rows, columns]),
+            "fitted": np.where(estimates.model[rows] == "none", np.nan, rates),
+        }
+        return keyed(panel.keys, rows, table)
+
+    def summary(self) -> pd.DataFrame:
+        figures, kept = self._figures, self.kept
+        names = {"tfr": "tfr", "childless": "childless", "mean_age": "overall_age"}
+        columns = {"status": self.status[kept], **{column: figures[name][kept] for column, name in names.items()}}
+        columns |= self._extras(names, kept, figures["void"])
+        if self._found.failed is not None:
+            columns["failed_draws"] = self._found.failed[kept]
+        return keyed(self.panel.populations, kept, columns)
+
+    def parameters(self) -> pd.DataFrame:
+        parts = [
+            pd.DataFrame(
+                {
+                    "row": np.repeat(rows, theta.shape[1]),
+                    "model": curve.name,
+                    "parameter": np.tile(curve.names, len(rows)),
+                    "estimate": theta.ravel(),
+                    "se": se.ravel(),
+                }
+            )
+            for rows, curve, theta, se in self._found.estimates.parameters
+            if len(rows)
+        ]
+        table = pd.concat(parts) if parts else pd.DataFrame(columns=["row", "model", "parameter", "estimate", "se"])
+        table = table[table["row"].isin(self._rows)].sort_values("row", kind="stable", ignore_index=True)
+        return keyed(self.panel.keys, table.pop("row").to_numpy(dtype=int), dict(table.items()))
+
+    def clusters(self, clustering: Clustering, name: str) -> pd.DataFrame:
+        rows = self._found.shown
+        features = {"ppr": self._figures["ppr"][rows], "mean_age": self._found.estimates.mean[rows]}
+        return clustering.tables(Panel(self.panel.keys.iloc[rows].reset_index(drop=True)), features)[name]

@@ -1,0 +1,159 @@
+"""The analysis of rates by birth order (Pasupuleti and Chattopadhyay)."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from natality.core.analysis import Analysis
+from natality.core.arrays import Array, frame_ids
+from natality.core.batch import Batch
+from natality.core.keys import Where, conditions, matching
+from natality.core.notes import say, warn
+from natality.errors import InputError, plural
+from natality.methods.curves.formula import Formula
+from natality.methods.fitting.estimate import Spread
+from natality.methods.fitting.parallel import Workers
+from natality.methods.fitting.resampling import scheme
+from natality.methods.parity.clustering import Clustering
+from natality.methods.parity.comparison import compare_pprs, pairs_of
+from natality.methods.parity.estimates import OUTSIDE, Estimates, estimate_orders
+from natality.methods.parity.order_tables import Findings, orders_analysis
+from natality.methods.parity.panel import Panel, by_order
+from natality.methods.parity.progression import Sizes, progression
+from natality.methods.parity.replicates import Replicates
+from natality.methods.parity.tempo import Tempo, adjusted, tempo_key
+
+_COMPARISON_DRAWS = 1000
+# What each quantity has a row for.
+_LEVELS = {"quantum": "order", "ppr": "order", "mean_age": "order", "probability": "size"}
+
+
+@dataclass(frozen=True)
+class OrdersPlan:
+    model: str | Formula = "auto"
+    tempo: str | None = None
+    one_sided: bool = False
+    max_order: int | None = None
+    compare: str | None = None
+    replicates: Replicates = Replicates()  # noqa: RUF009
+    clustering: Clustering = Clustering()  # noqa: RUF009
+    workers: Workers = Workers()  # noqa: RUF009
+
+
+def analyse_orders(schedules: Batch, where: Where, plan: OrdersPlan) -> Analysis:
+    wanted = dict(conditions(where))
+    orders = wanted.pop("order", None)
+    schedules = _with_neighbours(schedules, wanted, plan)
+    notes = list(schedules.notes)
+    surveyed = schedules.clusters is not None or "unweighted_births" in schedules.extras
+    schedules, said = by_order(schedules, plan.max_order)
+    notes += said
+    shown = matching(schedules.keys, wanted)
+    estimates = estimate_orders(schedules, shown & Panel(schedules.keys).closed, plan.model, plan.workers)
+    notes += _outside_notes(estimates)
+    findings = Findings(estimates, np.flatnonzero(shown))
+    if plan.tempo:
+        tempo = Tempo.of(schedules, plan.tempo, plan.one_sided, surveyed)
+        pace, unstable = tempo.pace(schedules.rates[:, None, :], schedules.age, schedules.width)
+        findings = replace(findings, pace=pace[:, 0], unstable=unstable[:, 0])
+        if (tempo.usable != ~np.isnan(schedules.rates)).any():
+            notes.append(say("The change of mean age is measured on the ages that all the periods have."))
+    replicates, extra = _replicates(schedules, plan), {}
+    if replicates.wanted(schedules):
+        pairs = pairs_of(Panel(schedules.keys[shown].reset_index(drop=True)), plan.compare) if plan.compare else None
+        notes.append(say(replicates.note(schedules)))
+        findings, ppr, deviations = _with_uncertainty(findings, plan, replicates, surveyed)
+        if pairs:
+            extra["comparison"] = compare_pprs(pairs, ppr, deviations)
+    return orders_analysis(findings, plan.clustering, notes, orders, extra)
+
+
+def _with_neighbours(schedules: Batch, wanted: dict[str, Any], plan: OrdersPlan) -> Batch:
+    """The wanted schedules, and their other periods where a tempo adjustment needs them."""
+    if "order" not in schedules.keys:
+        return schedules
+    matching(schedules.keys, wanted)
+    period = tempo_key(schedules) if plan.tempo else None
+    return schedules.select({key: value for key, value in wanted.items() if key != period})
+
+
+def _outside_notes(estimates: Estimates) -> list[str]:
+    inside = np.nansum(estimates.rates * estimates.schedules.width, axis=1)
+    if not (outside := int((estimates.quantum > (1 + OUTSIDE) * inside).sum())):
+        return []
+    note = (
+        f"In {plural(outside, 'order')} the curve puts over {OUTSIDE:.0%} of its quantum outside the ages "
+        "of the data. Compare with --model none."
+    )
+    return [warn(note)]
+
+
+def _replicates(schedules: Batch, plan: OrdersPlan) -> Replicates:
+    """Those that were asked for, or those that a comparison needs."""
+    if not plan.compare:
+        return plan.replicates
+    if scheme(schedules) == "residuals":
+        raise InputError("Tests between populations need sampling error. Give births with --exposure, or a survey.")
+    return plan.replicates if plan.replicates.wanted(schedules) else Replicates(_COMPARISON_DRAWS, plan.replicates.seed)
+
+
+def _with_uncertainty(
+    findings: Findings, plan: OrdersPlan, replicates: Replicates, surveyed: bool
+) -> tuple[Findings, Array, Array]:
+    """Carry replicates through the whole calculation. Also gives the shown rows' PPRs and their deviations."""
+    estimates, schedules = findings.estimates, findings.estimates.schedules
+    apart = ["order", tempo_key(schedules)] if plan.tempo else ["order"]
+    panel = Panel(schedules.keys)
+    owners = {"order": panel.population, "size": Sizes.of(panel).population, "population": np.arange(len(panel.first))}
+    point = _quantities(panel, findings.quantum[:, None], estimates.mean[:, None])
+    spreads = {name: np.full((3, len(values)), np.nan) for name, values in point.items()}
+    failed = np.zeros(len(panel.first), dtype=int)
+    deviations: dict[int, Array] = {}
+    for rows in replicates.parts(frame_ids(schedules.keys.drop(columns=apart))):
+        if not np.isin(rows, findings.shown).any():
+            continue
+        part = schedules.take(rows)
+        drawn = _replicated(estimates, rows, part, plan, replicates, surveyed)
+        for name, values in drawn.items():
+            at = np.flatnonzero(np.isin(owners[_LEVELS.get(name, "population")], panel.population[rows]))
+            spreads[name][:, at] = replicates.spread(point[name][at, 0], values)
+        failed[np.unique(panel.population[rows])] = np.isnan(drawn["tfr"]).sum(axis=1)
+        if plan.compare:
+            own = replicates.deviations(part, point["ppr"][rows, 0], drawn["ppr"])
+            deviations |= dict(zip(rows.tolist(), own, strict=True))
+    findings = replace(
+        findings,
+        spreads={name: _as_spread(values) for name, values in spreads.items()},
+        failed=failed * ~np.isnan(point["tfr"][:, 0]) if replicates.draws else None,
+    )
+    return (
+        findings,
+        point["ppr"][findings.shown, 0],
+        np.array([deviations[row] for row in findings.shown if deviations]),
+    )
+
+
+def _as_spread(values: Array) -> Spread:
+    return values[0], values[1], values[2]
+
+
+def _quantities(panel: Panel, quantum: Array, mean: Array) -> dict[str, Array]:
+    return {"quantum": quantum, "mean_age": mean, **progression(panel, quantum, mean)}
+
+
+def _replicated(
+    estimates: Estimates, rows: Array, part: Batch, plan: OrdersPlan, replicates: Replicates, surveyed: bool
+) -> dict[str, Array]:
+    tempo = Tempo.of(part, plan.tempo, plan.one_sided, surveyed) if plan.tempo else None
+    noise = estimates.noise(rows) if scheme(part) == "residuals" else None
+    panel, blocks = Panel(part.keys), []
+    for draws in replicates.rates(part, noise):
+        # The jackknife magnifies small changes, and a hop to another optimum is not one.
+        quantum, mean = estimates.replicated(rows, draws, hop=bool(replicates.draws))
+        if tempo:
+            # The pace comes from observed rates, so a draw about a fitted curve is moved back to them.
+            observed = draws + (part.rates - noise[0])[:, None, :] if noise else draws
+            quantum = adjusted(quantum, tempo.pace(observed, part.age, part.width)[0])
+        blocks.append(_quantities(panel, quantum, mean))
+    return {name: np.concatenate([block[name] for block in blocks], axis=1) for name in blocks[0]}

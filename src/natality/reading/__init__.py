@@ -1,1 +1,0 @@
-"""From files to ``Schedules``: bytes to a grid of cells, the grid to a tidy table, the table to a batch."""

@@ -1,1 +1,0 @@
-"""From birth histories to ``Schedules`` and to first-birth intervals."""

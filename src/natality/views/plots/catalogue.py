@@ -1,0 +1,103 @@
+"""Which figures each analysis has, and drawing or saving one."""
+
+import io
+import os
+import warnings
+from collections.abc import Callable
+from typing import IO, Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from natality.core.analysis import Analysis
+from natality.core.notes import say
+from natality.errors import InputError, choice
+from natality.views.plots import fits, parity, rates, waits
+from natality.views.plots.panels import STYLE, Panel, lay_out, sample, settle
+from natality.views.writing import FIGURES, file_format, replacing
+
+# The first kind that a result can fill is its default.
+KINDS: dict[str, dict[str, Callable[[Any], list[Panel]]]] = {
+    "rates": {"graduation": rates.graduation, "rates": rates.rates, "trend": rates.trend},
+    "fit": {"fit": fits.fit, "humps": fits.humps, "parameters": fits.parameters, "wins": fits.wins},
+    "orders": {
+        "curves": parity.curves,
+        "ppr": parity.ppr,
+        "sizes": parity.sizes,
+        "tempo": parity.tempo,
+        "dendrogram": parity.dendrogram,
+    },
+    "cluster": {"dendrogram": parity.dendrogram},
+    "family-size": {"sizes": parity.sizes},
+    "first-birth": {"fit": waits.fit, "risk": waits.risk},
+}
+_NEEDS = {
+    "graduation": "rates that 'graduate' has split",
+    "trend": "complete schedules for several years",
+    "parameters": "fits for several years",
+    "humps": "a fit of a two-hump curve",
+    "tempo": "--tempo",
+    "dendrogram": "two or more populations that differ",
+}
+_MOST = 24
+
+
+def _panels(result: Analysis, kind: str | None) -> list[Panel]:
+    kinds = KINDS[result.kind]
+    for name in [choice("kind of figure", kind, kinds)] if kind else kinds:
+        if panels := kinds[name](result):
+            return panels
+    raise InputError(
+        f"There is nothing to draw: this figure needs {_NEEDS.get(kind or '', 'a result with figures in it')}."
+    )
+
+
+def draw(result: Analysis, kind: str | None, ax: Any, resize: bool = False) -> Any:
+    panels = _panels(result, kind)
+    with matplotlib.rc_context(STYLE):
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax, resize = plt.figure(layout="constrained"), True
+        if hasattr(ax, "add_subplot"):
+            lay_out(ax, sample(panels, _MOST), len(panels), resize)
+            return ax
+        axes = [ax] if isinstance(ax, Axes) else list(np.ravel(ax))
+        if len(axes) < len(panels):
+            raise InputError(
+                f"This figure has {len(panels)} panels. Give as many axes or a figure, or select with where=."
+            )
+        for panel, each in zip(panels, axes, strict=False):
+            panel.show(each)
+    return ax
+
+
+def _write(figure: Figure, target: IO[bytes], kind: str, fonts: str) -> list[str]:
+    """Returns Matplotlib's warnings. Dates are left out, so that the same result gives the same file."""
+    settings: dict[Any, Any] = {**STYLE, "svg.fonttype": fonts, "svg.hashsalt": "natality", "pdf.fonttype": 42}
+    undated = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}, "pdf": {"CreationDate": None}}
+    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(target, format=kind, dpi=300 if figure.get_figwidth() < 9 else 150, metadata=undated.get(kind))
+    return [str(warning.message) for warning in caught]
+
+
+def save_figure(result: Analysis, kind: str | None, path: str | os.PathLike[str]) -> None:
+    extension = file_format(path, FIGURES)
+    figure = draw(result, kind, Figure(layout="constrained"), resize=True)
+    with replacing(path) as scratch, scratch.open("wb") as target:
+        if any("Glyph" in message for message in _write(figure, target, extension, "path")):
+            say("The font lacks some characters of the labels. Set font.family in your matplotlibrc.")
+
+
+def panel_svg(panel: Panel) -> bytes:
+    """One panel alone, with its text left for a browser to set."""
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(panel.size, layout="constrained")
+        panel.show(figure.add_subplot())
+        settle(figure)
+    target = io.BytesIO()
+    _write(figure, target, "svg", "none")
+    return target.getvalue()

@@ -1,0 +1,64 @@
+"""Figures of the wait for a first birth."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from natality.core.analysis import Analysis
+from natality.core.keys import labels_of
+from natality.methods.first_birth.checks import kaplan_meier, model_curve
+from natality.methods.first_birth.group import Estimate
+from natality.views.plots.panels import INK, Panel, legend, line
+
+_POINTS = 30  # more times than this are drawn as steps
+_WATCHED = 0.99  # of the women: the axis ends when no more are left
+
+
+def _times(fit: Estimate) -> np.ndarray:
+    """Up to the end of observation, or until next to nobody is left to watch."""
+    cells = fit.cells
+    ends = np.where(cells.born, cells.end, cells.start)
+    order = np.argsort(ends)
+    share = np.cumsum(cells.weight[order]) / cells.weight.sum()
+    return np.linspace(0, ends[order][np.searchsorted(share, _WATCHED)], 300)
+
+
+def _draw_fit(fit: Estimate, ax: Axes) -> None:
+    times, observed = _times(fit), kaplan_meier(fit.design, fit.theta, fit.cells)
+    x, y = (observed[name][observed["time"] <= times[-1]] for name in ("time", "kaplan_meier"))
+    if len(x) <= _POINTS:
+        ax.plot(x, 100 * y, "o", color=INK, label="observed", zorder=3)
+    else:
+        every = 1 + len(x) // 2000
+        ax.step(x[::every], 100 * y[::every], where="post", color=INK, linewidth=1, label="Kaplan-Meier", zorder=3)
+    ax.plot(times, 100 * model_curve(fit.design, fit.theta, fit.cells, times), label="model", **line(0))
+    if fit.design.truncation is None:
+        ax.axhline(100 * fit.design.split(fit.theta)[1], label="fecund share", linewidth=1, **line(1))
+    ax.set_ylim(0, 102)
+    ax.legend(loc="lower right")
+
+
+def _draw_risk(fit: Estimate, ax: Axes) -> None:
+    times = _times(fit)[1:]
+    times = times[times <= max(times[-1] - fit.design.gestation, times[1])]
+    ax.plot(times, fit.typical().average_risk(times), label="average among fecund women", **line(0))
+    ax.set_ylim(bottom=0)
+    legend(ax)
+
+
+def _panels(result: Analysis, y: str, draw: Callable[[Estimate, Axes], None]) -> list[Panel]:
+    x = "Cycles" if result.detail.unit == "cycles" else "Years since marriage"
+    named = zip(labels_of(result.keys), result.detail.groups, strict=True)
+    return [Panel(name, x, y, partial(draw, group.estimate)) for name, group in named if group.estimate]
+
+
+def fit(result: Analysis) -> list[Panel]:
+    return _panels(
+        result, f"Women with a first {'conception' if result.detail.unit == 'cycles' else 'birth'} (%)", _draw_fit
+    )
+
+
+def risk(result: Analysis) -> list[Panel]:
+    return _panels(result, f"Risk of conception per {result.detail.unit[:-1]}", _draw_risk)

@@ -1,0 +1,81 @@
+"""Tables for a terminal: as many columns as fit, with keys that repeat moved into headings."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from rich.cells import cell_len
+
+from natality.core.arrays import frame_ids
+from natality.core.keys import telling
+from natality.core.notes import say
+from natality.errors import listing, printable
+from natality.views.display import by_need, readable, texts
+
+_ANSWER = 3  # the first columns are the answer, and are shown even if the lines must wrap
+
+
+def screen_width() -> int:
+    return max(40, shutil.get_terminal_size().columns)
+
+
+def _padded(name: str, cells: list[str], right: bool) -> list[str]:
+    cells = [printable(name), *cells]
+    sizes = list(map(len if "".join(cells).isascii() else cell_len, cells))
+    width = max(sizes)
+    return [
+        " " * (width - size) + cell if right else cell + " " * (width - size)
+        for cell, size in zip(cells, sizes, strict=True)
+    ]
+
+
+def _heading(row: dict[str, str]) -> list[str]:
+    return textwrap.wrap(", ".join(f"{printable(key)}: {value}" for key, value in row.items() if value), screen_width())
+
+
+def table_lines(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
+    table = readable(table)
+    if table.empty:
+        yield "  ".join(map(printable, table.columns))
+        return
+    keys = [key for key in keys if key in table]
+    varying = [key for key in keys if table[key].nunique() > 1]
+    yield from _heading({key: texts(table[key].head(1))[0] for key in keys if key not in varying})
+    varying = telling(table[varying]) if len(varying) > 2 else varying
+    cells = {name: texts(table[name]) for name in table if name in varying or name not in keys}
+    columns = {
+        name: _padded(name, values, pd.api.types.is_numeric_dtype(table[name])) for name, values in cells.items()
+    }
+    sizes = {name: cell_len(column[0]) + 2 for name, column in columns.items()}
+    room, ids = screen_width() + 2, frame_ids(table[varying])
+    crowding = len(table) >= 3 * (ids.max() + 1) or sum(sizes[key] for key in varying) > room / 2
+    in_blocks = bool(varying) and sum(sizes.values()) > room and crowding
+    shown: list[str] = [] if in_blocks else list(varying)
+    ranked = by_need([name for name in columns if name not in varying])
+    for k, name in enumerate(ranked):
+        if k >= _ANSWER and sum(sizes[each] for each in [*shown, name]) > room:
+            break
+        shown.append(name)
+    lines = [
+        "  ".join(row).rstrip()
+        for row in zip(*(column for name, column in columns.items() if name in shown), strict=True)
+    ]
+    starts = np.flatnonzero(np.diff(ids, prepend=-1)) if in_blocks else np.zeros(1, dtype=int)
+    for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
+        if in_blocks:
+            yield from [*[""] * bool(start), *_heading({key: cells[key][start] for key in varying})]
+        yield from [lines[0], *lines[start + 1 : stop + 1]]
+    if hidden := [name for name in ranked if name not in shown]:
+        sys.stdout.flush()
+        say(f"No room for {listing(hidden, 4)}: see --format csv.")
+
+
+def record_lines(table: pd.DataFrame) -> Iterator[str]:
+    """A catalogue: each row's first cell as a heading, and the rest under it."""
+    for name, *cells in table.itertuples(index=False):
+        yield name
+        for column, cell in zip(table.columns[1:], cells, strict=True):
+            yield from textwrap.wrap(f"{column}: {cell}", screen_width(), initial_indent="  ", subsequent_indent="    ")
