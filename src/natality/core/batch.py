@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from natality.core.arrays import Array, patterns
+from natality.core.clusters import ClusterTotals
 from natality.core.keys import Where, matching
 from natality.errors import InputError
 
@@ -17,16 +18,6 @@ from natality.errors import InputError
 FERTILE_FROM, FERTILE_TO = 15, 45
 AGE_ROUNDING = 1e-9
 _COHORT = re.compile(r"[ck]oh?ort|g[eé]n[eé]ra[ct]i[oó]n|jahrgang|year_of_birth|birth_year")
-
-
-@dataclass(frozen=True)
-class ClusterTotals:
-    """One survey schedule's weighted births and exposure by sampling cluster, shape (clusters, ages)."""
-
-    ids: Array
-    surveyed: int  # clusters in the whole survey, which ``ids`` index
-    births: Array
-    exposure: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ def parameters(name):
 @pytest.mark.parametrize("name", CURVES)
 def test_jacobian_agrees_with_differences(name):
     curve, rng = CURVES[name], np.random.default_rng(0)
-    theta = parameters(name) * rng.uniform(0.93, 1.07, (20, len(curve.parameters)))
+    theta = parameters(name) * rng.uniform(0.93, 1.07, (20, len(curve.names)))
     stack = curve.linearised(X, theta)
     np.testing.assert_allclose(stack[-1], curve.values(X, theta), rtol=1e-9, atol=1e-12)
     for k, exact in enumerate(stack[:-1]):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from natality.core.arrays import Array, moments, ratio, split_rows
-from natality.core.batch import Batch, ClusterTotals
-from natality.core.jackknife import jackknife_se, left_out
+from natality.core.batch import Batch
+from natality.core.clusters import ClusterTotals
 from natality.core.keys import as_list, keyed, labels_of, snake_case
 from natality.core.notes import Caution, say
 from natality.errors import InputError, at_least, listing, plural
@@ -168,9 +168,9 @@ def _errors(clusters: list[ClusterTotals], rates: Array, age: Array, width: Arra
     tfr, mean, _ = moments(rates * width, x)
     se, tfr_se, mean_se = np.empty(rates.shape), np.empty(len(rates)), np.empty(len(rates))
     for k, totals in enumerate(clusters):
-        replicates = left_out(totals)
+        replicates = totals.left_out()
         sums = moments(replicates * width, x)
-        se[k], tfr_se[k], mean_se[k] = map(jackknife_se, (rates[k], tfr[k], mean[k]), (replicates, *sums[:2]))
+        se[k], tfr_se[k], mean_se[k] = map(totals.standard_error, (rates[k], tfr[k], mean[k]), (replicates, *sums[:2]))
     return se, {"se": tfr_se, "mean_age_se": mean_se}
 
 

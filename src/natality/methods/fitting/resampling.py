@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from natality.core.arrays import Array, chunks, ratio, row_sums
+from natality.core.arrays import Array, ratio, row_sums
 from natality.core.batch import Batch
+from natality.core.clusters import redrawn_rates
 from natality.errors import plural
 from natality.methods.curves.registry import CURVES
 from natality.methods.fitting.covariance import LEVEL
@@ -50,10 +51,9 @@ def generators(schedules: Batch, seed: int) -> Iterator[np.random.Generator]:
 
 def draw_rates(schedules: Batch, count: int, seed: int, noise: tuple[Array, Array] | None = None) -> Array:
     """Draws of shape (schedules, count, ages). ``noise`` gives the centre and residuals for rates alone."""
-    kind = scheme(schedules)
-    if kind == "clusters":
-        return _by_cluster(schedules, count, seed)
-    rates = schedules.rates
+    kind, rates = scheme(schedules), schedules.rates
+    if schedules.clusters:
+        return redrawn_rates(schedules.clusters, rates, count, seed)
     draws = np.empty((len(rates), count, rates.shape[1]))
     if kind == "residuals":
         centre, residuals = noise or (rates, smooth_residuals(schedules))
@@ -84,23 +84,6 @@ def smooth_residuals(schedules: Batch) -> Array:
     """The scatter of the rates about a spline, where no curve has been chosen."""
     (fit,) = estimate(Data.of(schedules), [Model(CURVES["spline"])])
     return np.where((fit.status == "too_few_ages")[:, None], np.nan, fit.residuals())
-
-
-def _by_cluster(schedules: Batch, count: int, seed: int) -> Array:
-    assert schedules.clusters
-    surveyed = schedules.clusters[0].surveyed
-    rng = np.random.default_rng(seed)
-    draws = np.empty((len(schedules), count, len(schedules.age)))
-    for part in chunks(count, 100):
-        # Drawing one cluster fewer than there are makes the variance unbiased (Rao and Wu).
-        times = rng.multinomial(surveyed - 1, np.full(surveyed, 1 / surveyed), part.stop - part.start)
-        for k, totals in enumerate(schedules.clusters):
-            weights = times[:, totals.ids].astype(float)
-            draws[k, part] = ratio(weights @ totals.births, weights @ totals.exposure)
-    # An age that a draw misses keeps its rate, or the draw's total would lack it.
-    draws = np.where(np.isnan(draws), schedules.rates[:, None, :], draws)
-    draws[[len(totals.ids) < 2 for totals in schedules.clusters]] = np.nan
-    return draws
 
 
 def spread_of(draws: Array) -> Spread:

@@ -128,9 +128,9 @@ def _estimate(rows: Array, schedules: Batch, trials: Trials, replicates: Replica
             [_drawn(draws, schedules.width, trials) for draws in replicates.rates(schedules)], axis=1
         )
         by_size = np.moveaxis(trials.pooled(drawn), 1, 2).reshape(shares.size, -1)
-        spread = spread_columns("", as_probability(replicates.spread(shares.ravel(), by_size)))
+        spread = spread_columns("", as_probability(replicates.spread(schedules, shares.ravel(), by_size)))
         sizes |= {name: values.reshape(shares.shape) for name, values in spread.items()}
-        summary |= spread_columns("tfr", replicates.spread(tfr, row_sums(drawn * children)))
+        summary |= spread_columns("tfr", replicates.spread(schedules, tfr, row_sums(drawn * children)))
         summary |= {f"childless_{name}": sizes[name][:, 0] for name in spread}
         if replicates.draws:
             summary["failed_draws"] = np.isnan(drawn[:, :, 0]).sum(axis=1) * ~void

@@ -117,7 +117,7 @@ def _with_uncertainty(
         drawn = _replicated(estimates, rows, part, plan, replicates, surveyed)
         for name, values in drawn.items():
             at = np.flatnonzero(np.isin(owners[_LEVELS.get(name, "population")], panel.population[rows]))
-            spreads[name][:, at] = replicates.spread(point[name][at, 0], values)
+            spreads[name][:, at] = replicates.spread(part, point[name][at, 0], values)
         failed[np.unique(panel.population[rows])] = np.isnan(drawn["tfr"]).sum(axis=1)
         if plan.compare:
             own = replicates.deviations(part, point["ppr"][rows, 0], drawn["ppr"])

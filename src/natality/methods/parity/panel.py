@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from natality.core.arrays import Array, first_rows, frame_ids, split_rows
-from natality.core.batch import Batch, ClusterTotals
+from natality.core.batch import Batch
+from natality.core.clusters import ClusterTotals
 from natality.core.keys import labels_of
 from natality.core.notes import say
 from natality.errors import InputError, listing

@@ -7,7 +7,6 @@ import numpy as np
 
 from natality.core.arrays import Array, chunks, ratio, split_rows
 from natality.core.batch import Batch
-from natality.core.jackknife import jackknife_se, left_out
 from natality.methods.fitting.covariance import NORMAL_REACH
 from natality.methods.fitting.estimate import Spread
 from natality.methods.fitting.resampling import draw_rates, scheme, scheme_note, spread_of
@@ -42,19 +41,20 @@ class Replicates:
         if not self.draws:
             assert schedules.clusters
             for part in chunks(len(schedules.clusters[0].ids), _ROWS // len(schedules)):
-                yield np.stack([left_out(totals, part) for totals in schedules.clusters])
+                yield np.stack([totals.left_out(part) for totals in schedules.clusters])
             return
         draws = draw_rates(schedules, self.draws, self.seed, noise)
         if scheme(schedules) == "women" and "order" in schedules.keys:
             follow_women(schedules, draws, self.seed)
         yield from (draws[:, part] for part in chunks(self.draws, _ROWS // len(schedules)))
 
-    def spread(self, estimate: Array, values: Array) -> Spread:
+    def spread(self, schedules: Batch, estimate: Array, values: Array) -> Spread:
         """For estimates (rows) and their replicates (rows, replicates)."""
         if self.draws:
             se, lower, upper = spread_of(np.where(np.isnan(estimate)[:, None], np.nan, values))
             return se, lower, upper
-        se = jackknife_se(estimate, values.T)
+        assert schedules.clusters
+        se = schedules.clusters[0].standard_error(estimate, values.T)
         reach = NORMAL_REACH * se
         return se, estimate - reach, estimate + reach
 
@@ -66,10 +66,7 @@ class Replicates:
             centred = np.where(good, values - ratio(np.where(good, values, 0).sum(axis=1, keepdims=True), count), 0)
             return ratio(centred, np.sqrt(np.where(count >= self.draws / 2, np.maximum(count - 1, 0), 0)))
         assert schedules.clusters
-        totals = schedules.clusters[0]
-        aligned = np.zeros((len(values), totals.surveyed))
-        aligned[:, totals.ids] = (values - estimate[:, None]) * np.sqrt(1 - 1 / len(totals.ids) or np.nan)
-        return aligned
+        return schedules.clusters[0].deviations(estimate, values)
 
 
 def as_probability(spread: Spread) -> Spread:
