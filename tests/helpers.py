@@ -1,9 +1,13 @@
 import io
+import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import natality
+from natality.core.notes import Caution
 from natality.schedules import batch_of, schedules_of
 
 AGES = np.arange(15, 50)
@@ -20,6 +24,26 @@ def take(schedules, rows):
 
 def text_file(text, encoding="utf-8"):
     return io.BytesIO(text.encode(encoding))
+
+
+def read_twice(source, **options):
+    """Read a table, and check that the layout which is saved of it reads it the same with no other help."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "layout.toml"
+        schedules = natality.read(source, save_layout=path, **options)
+        if hasattr(source, "seek"):
+            source.seek(0)
+        beside = {name: value for name, value in options.items() if name in ("exposure", "tfr", "sum_over", "where")}
+        again = natality.read(source, layout=path, **beside)
+    for name, table in schedules.tables.items():
+        pd.testing.assert_frame_equal(again[name], table, check_exact=True)
+    return schedules
+
+
+def alarms(result):
+    """The warnings, but for those that only count the schedules with missing ages."""
+    counting = re.compile(r"incomplete: |Of [\d,]+ \w+: ([\d,]+ (incomplete|no_data)(, )?)+\.")
+    return [note for note in result.notes if isinstance(note, Caution) and not counting.match(note)]
 
 
 def hfd_table(shared, name):

@@ -5,6 +5,7 @@ The names in ``__all__`` are the public interface. The subpackages are private.
 
 from natality._version import __version__
 from natality.api.curves import Curve, curve, models
+from natality.api.layouts import preview
 from natality.api.parity import birth_orders, cluster, family_size, fertility_table
 from natality.api.rates import fit, graduate, read, survey_rates
 from natality.api.report import report
@@ -36,6 +37,7 @@ __all__ = [
     "fit",
     "graduate",
     "models",
+    "preview",
     "read",
     "report",
     "survey_rates",

@@ -13,6 +13,7 @@ from natality.core.analysis import Analysis, Builders, LazyTables
 from natality.core.batch import Batch
 from natality.core.keys import Where
 from natality.errors import printable, unknown
+from natality.inputs.tables.layout.document import layout_document
 from natality.methods.first_birth.distribution import FirstBirthDistribution
 from natality.methods.first_birth.group import Group
 from natality.methods.first_birth.tables import fitted_distribution, waits_analysis
@@ -128,6 +129,17 @@ def result_of(kind: type[R], analysis: Analysis) -> R:
 def analysis_of(result: Result) -> Analysis:
     """The record behind a result, for the views."""
     return replace(result._analysis, notes=result.notes, detail=result._detail())  # noqa: SLF001
+
+
+class Preview(Result):
+    """A file's first rows with their roles, as ``natality.preview`` gives them."""
+
+    cells = Table("The role of each column, and under it the first rows, each with its role.")
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """The layout as a dict, to change and give back as ``layout=``."""
+        return layout_document(self._detail()).unwrap()
 
 
 class FitResult(Result):

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from natality.core.arrays import Array
 from natality.core.batch import Batch
+from natality.core.doubts import doubts
 from natality.core.keys import Where
+from natality.core.notes import say
 from natality.core.rate_tables import rates_table, summary_table
 from natality.results import Result, Table
 
@@ -42,7 +44,8 @@ class Schedules(Result):
         *,
         notes: Iterable[str] = (),
     ) -> None:
-        self._hold(Batch.of(rates, age, width, keys, births, exposure, notes=notes))
+        batch = Batch.of(rates, age, width, keys, births, exposure, notes=notes)
+        self._hold(batch.noting(*map(say, doubts(batch))))
 
     def _hold(self, batch: Batch) -> None:
         self.rates: Array = batch.rates

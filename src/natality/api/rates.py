@@ -1,9 +1,11 @@
 """Functions that give or fit rates by age."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from natality.api.curves import Curve, Models, formula_of, formulas_of
+from natality.api.layouts import read_saving_layout
 from natality.api.sources import InputOptions, Source, cell_options, opened, refuse_rates, selected, with_options
 from natality.core.batch import Batch
 from natality.core.keys import Where, as_list
@@ -30,15 +32,24 @@ def _read(source: Any, where: Where, options: Mapping[str, Any]) -> Batch:
 
 
 @with_options
-def read(source: Source, *, where: Where = None, **options: Unpack[InputOptions]) -> Schedules:
+def read(
+    source: Source,
+    *,
+    where: Where = None,
+    save_layout: str | os.PathLike[str] | None = None,
+    **options: Unpack[InputOptions],
+) -> Schedules:
     """Read age-specific rates, inferring the layout, the ages and the unit.
 
     Args:
         source: A path, ``"-"``, ``"example:NAME"``, an open file, ``Schedules``, or a table: a pandas or
             polars DataFrame, an Arrow table, or a dict of columns.
         where: Which schedules to keep: ``{"code": "IRL", "year": "2000:2010"}`` or ``["code=IRL"]``.
+        save_layout: A ``.toml`` file to write the table's layout to. It is written even if the table is refused.
         **options: Overrides for what is inferred; see ``ReadOptions``.
     """
+    if save_layout is not None:
+        return schedules_of(_read(schedules_of(read_saving_layout(source, options, save_layout)), where, {}))
     return schedules_of(_read(source, where, options))
 
 

@@ -19,7 +19,7 @@ from natality.errors import InputError
 from natality.inputs.files.containers import TableSource
 from natality.inputs.parameters import holds_parameters
 from natality.inputs.surveys.histories import survey_columns
-from natality.inputs.tables.reading import ByParityError
+from natality.inputs.tables.applying.rates import ByParityError
 from natality.methods.parity.panel import all_orders
 from natality.results import analysis_of
 from natality.schedules import Schedules, schedules_of

@@ -66,7 +66,8 @@ def example_name(source: Any) -> str | None:
 
 def opened(source: Any, options: Mapping[str, Any]) -> Container:
     if isinstance(source, Container) or not (name := example_name(source)):
-        return open_source(source, options.get("sheet"))
+        container = open_source(source, options.get("sheet"))
+        return replace(container, encoding=options.get("encoding") or container.encoding)
     example = EXAMPLES[name]
     content = example.content if isinstance(example.content, Path) else example.content()
     note = say(f"{source} is {example.kind} data: {example.description} ({example.source}).")

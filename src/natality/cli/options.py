@@ -62,7 +62,7 @@ CLUSTERING = _group(
 )
 CELLS = _group(
     "Reading a file",
-    ("sheet", str, "NAME", "The workbook's sheet, or the archive's member."),
+    ("sheet", str, "NAME", "The workbook's sheet ('*' for all), R's object, or the archive's member."),
     ("header_row", int, "N", "The row with the column names, counted from 1."),
     ("encoding", str, "NAME", "The text's encoding, such as cp1251."),
     ("decimal", str, "MARK", "The decimal mark: '.' or ','."),
@@ -71,13 +71,25 @@ RATES = _group(
     "Reading a table of rates",
     ("per", float, "N", "The rates are births per N women."),
     ("ages", str, "completed|reached", "Age in completed years, or the age reached during the year."),
-    ("exposure", str, "FILE", "The woman-years, where FILE holds births."),
+    ("layout", str, "FILE", "Follow this layout, which 'read --save-layout' writes, and infer nothing."),
     ("age_column", str, "COLUMN", "The column of ages."),
     ("rate_column", str, "COLUMN", "The column of rates."),
     ("births_column", str, "COLUMN", "The column of births."),
     ("exposure_column", str, "COLUMN", "The column of woman-years."),
     ("order_column", str, "COLUMN", "The column of birth orders."),
     ("keys", list[str], "COLUMNS", "The columns that name a schedule."),
+) + _group(
+    "Births, women and shares",
+    ("exposure", str, "FILE", "The women or woman-years, for a file of births."),
+    ("exposure_where", list[str], "KEY=VALUE", "Which of its rows are the women; repeatable."),
+    ("exposure_sheet", str, "NAME", "Its sheet."),
+    ("exposure_layout", str, "FILE", "Its layout."),
+    ("exposure_unit", float, "N", "The women are counted in this unit, such as 1000."),
+    ("exposure_date", str, "middle|start|end", "The time of year at which they were counted."),
+    ("match", list[str], "KEY=KEY", "Pair a key of the first file with one of the second; repeatable."),
+    ("period_length", float, "YEARS", "The years over which the births were counted."),
+    ("sum_over", list[str], "KEY", "Add the births up over this key, such as the child's sex; repeatable."),
+    ("tfr", str, "FILE|N", "The TFR, for a file of percentages of births by age."),
 )
 HISTORIES = _group(
     "Reading birth histories",

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from natality.core import checks
 from natality.core.arrays import Array, patterns
 from natality.core.clusters import ClusterTotals
 from natality.core.keys import Where, matching
@@ -17,6 +19,8 @@ from natality.errors import InputError
 # Next to all births fall from the first of these ages up to the second, so a gap there spoils a sum.
 FERTILE_FROM, FERTILE_TO = 15, 45
 AGE_ROUNDING = 1e-9
+# The statuses of rates that must not be believed. Whatever is made from them keeps that status.
+UNSOUND = ("implausible", "contradicted")
 _COHORT = re.compile(r"[ck]oh?ort|g[eé]n[eé]ra[ct]i[oó]n|jahrgang|year_of_birth|birth_year")
 
 
@@ -35,6 +39,7 @@ class Batch:
     extras: Mapping[str, Array] = field(default_factory=dict)  # further columns of the table of rates
     summary: Mapping[str, Array] = field(default_factory=dict)  # further columns of the summary
     clusters: tuple[ClusterTotals, ...] | None = None
+    contradicted: Array | None = None  # the schedules that disagree with what else their file says
     groups: "Batch | None" = None  # the age groups that these rates were split from
 
     @classmethod
@@ -100,11 +105,22 @@ class Batch:
         """How many of each schedule's ages have no rate."""
         return (self.present & np.isnan(self.rates)).sum(axis=1)
 
+    @cached_property
+    def faults(self) -> dict[str, Array]:
+        return checks.faults(self.rates, self.age, self.width, self.extras.get("unweighted_births", self.births))
+
     def status(self) -> Array:
         empty = np.isnan(self.rates).all(axis=1)
         # A young cohort's later ages may be absent from the file. Ages reached end half a year early.
         young = self.is_cohort & ~(self.present & (self.age + self.width >= FERTILE_TO - 0.5)).any(axis=1)
-        return np.select([empty, young | (self.missing > 0)], ["no_data", "incomplete"], "ok").astype(object)
+        contradicted = False if self.contradicted is None else self.contradicted
+        reasons = {
+            "no_data": empty,
+            "implausible": np.any(list(self.faults.values()), axis=0),
+            "contradicted": np.broadcast_to(contradicted, len(self)),
+            "incomplete": young | (self.missing > 0),
+        }
+        return np.select(list(reasons.values()), list(reasons), "ok").astype(object)
 
     def early_gap(self) -> Array:
         """Whether a fertile age is missing before a known one, so that sums are not even the births so far."""
@@ -135,6 +151,7 @@ class Batch:
             self.notes,
             extras={name: values[cells] for name, values in self.extras.items()},
             summary={name: values[rows] for name, values in self.summary.items()},
+            contradicted=None if self.contradicted is None else self.contradicted[rows],
             clusters=self.clusters and tuple(self.clusters[row] for row in rows),
         )
 

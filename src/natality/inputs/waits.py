@@ -12,7 +12,7 @@ from natality.core.notes import Caution
 from natality.core.waits import Sample, Waits
 from natality.errors import InputError, choice, listing, plural
 from natality.inputs import words
-from natality.inputs.files.cells import Column
+from natality.inputs.files.columns import Column
 from natality.inputs.files.containers import Container, naming
 from natality.inputs.files.numbers import holds_numbers
 from natality.inputs.files.options import CellOptions

@@ -4,11 +4,15 @@ import re
 import unicodedata
 from functools import lru_cache
 
+_LONGEST = 400  # characters of a text that any pattern is shown
+
 
 @lru_cache(maxsize=65536)
 def plain(text: str) -> str:
     """Lower case without accents, with camel case and underscores as spaces."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:400])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST])
+    if text.isascii():
+        return " ".join(text.lower().replace("_", " ").split())
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(unicodedata.normalize("NFC", letters).casefold().replace("_", " ").split())
 
@@ -32,13 +36,14 @@ WIDTH = re.compile(r"(age ?(grp|group|interval)? )?(width|span)|age ?int(erval)?
 AGE_END = re.compile(r"age (grp |group )?(end|to|max|upper)|(end|max|upper) age")
 TOTAL = _words(
     r"totale?s?|all|any|tous|toutes|ensemble|todas?|todos|insgesamt|gesamt|zusammen|totaal|totalt|i alt|yhteensa"
-    r"|celkem|ogolem|razem|osszesen|toplam|всего|итого|sum|tfr|gfr",
-    r"総数|合計|合计",
+    r"|celkem|ogolem|razem|osszesen|toplam|всего|итого|sum|tfr|gfr|spolu|skupaj|ukupno|kokku|samtliga|alls|jumlah",
+    r"総数|合計|合计|总计|總計|합계|총계",
 )
+_CODES = re.compile(r"(^| )(id|code|codes|no|number|fips|iso\w*|nuts\w*)$")
 # Columns that describe the figures rather than the population.
 FLAGS = re.compile(
-    r"(obs |observation |conf )?(status|flags?|flag codes?|symbols?|notes?|footnotes?|comments?|remarks?|source)( \d)?"
-    r"|terminated|decimals|index|vector|coordinate|unnamed.*|rowid|row"
+    r"(obs |observation |conf |value )?(status|flags?|flag codes?|symbols?|notes?|footnotes?|comments?|remarks?|source)"
+    r"( \d)?|terminated|decimals|index|vector|coordinate|unnamed.*|rowid|row"
 )
 DESCRIPTIVE = re.compile(
     r"units?( of measure| mult\w*| code)?|uom( id)?|scalar (factor|id)|freq(uency)?|dataflow|last update"
@@ -47,13 +52,51 @@ DESCRIPTIVE = re.compile(
 UNIT = re.compile(r"units?( of measure)?|uom|unite|unidad|einheit|enhet")
 VALUE = _words(r"values?|obs value|valeur|valor|valore|wert|waarde|varde|verdi|hodnota|wartosc|значение")
 REACHED = re.compile(
-    r"\bardy\b|reached during|age reached|\breach\b|age atteint|atteint dans|difference de millesime"
+    r"\bardy\b|^reached$|reached during|age reached|\breach\b|age atteint|atteint dans|difference de millesime"
     r"|geburtsjahr(es)?methode|im (laufe des )?jahr\w* erreicht|erreichtes alter|edad alcanzada|bereikte leeftijd"
     r"|leeftijd.{0,30}31 december|alder vid arets slut|age at (the )?end of (the )?year"
 )
 CONDITIONAL = re.compile(
     r"conditional (fertility )?rates?|occurrence.exposure|parity.specific (birth |fertility )?rate"
 )
+
+TFR = _words(
+    r"tfrs?|tft|tgf|icf|isf|tfk|ccf|total (period )?fertility|completed (cohort )?(fertility|family)|summerad|samlet"
+    r"|children per woman|taxa de fecundidade total|tasa global|(indicateur|indice) (conjoncturel|synthetique)",
+    r"zusammengefasste|kokonaishedelm|uhrnna|суммарн|合計特殊|合計出生率|总和生育|總生育率|합계출산",
+)
+UNKNOWN = _words(
+    r"unk\w*|not (stated|specified|known|reported)|unspecified|inconnus?|non declare\w*|no consta|no especificad\w+"
+    r"|desconocid\w+|ignorad\w+|unbekannt|ohne angabe|onbekend|okand|uoppgitt|tuntematon|non indicat\w|ns",
+    r"неизвест|не указан|不詳|不详|미상",
+)
+LIFETIME = re.compile(
+    r"ever.?born|\bceb\b|mean parit|average parit|nes vivants par femme|hijos (nacidos vivos )?tenidos"
+)
+NOT_BIRTHS = _words(r"deaths?|mortality|abortions?|marriages|divorces|migration|conceptions|pregnanc\w+")
+COUNT = _words(r"n|counts?|numbers?|nombre|numero|anzahl|aantal|antal|antall|pocet|liczba|число|persons?")
+MOTHER = _words(r"mothers?|maternal|meres?|madres?|maes?|mutter|moeder|moderns?|mors|matky?i?|aidin", "матер|母|모의")
+FEMALE = _words(
+    r"females?|wom[ae]n|girls?|femmes?|filles|feminin\w*|mujer(es)?|femenin\w|mulher(es)?|femmin\w+|donne|frauen|weiblich"
+    r"|madchen|vrouwen|meisjes|kvinn\w+|kvinder|flickor|jenter|piger|naiset|tytot|naised|kobiet\w*|zeny|zenske|kadın|nok?",
+    r"женщин|женск|девоч|女|여자|여성",
+)
+MALE = _words(
+    r"males?|m[ae]n|boys?|hommes?|garcons|masculin\w*|hombres?|varones|homens|homem|masch\w+|uomini|manner|mannlich"
+    r"|jungen|mannen|jongens|menn|mænd|pojkar|gutter|drenge|miehet|pojat|mehed|mezczy\w+|muzi|moski|erkek|ferfi\w*",
+    r"мужчин|мужск|мальч|男|남자|남성",
+)
+EXPOSURE = re.compile(r"expos|(person|woman|women).?years|pop ?f\b")
+BOTH_SEXES = _words(
+    r"both( sexes)?|all (persons|people|sexes)|^persons$|total population|ambos( sexos)?|deux sexes|beide geschlechter",
+    r"оба пола|男女計",
+)
+SEX = _words(
+    r"sex[eo]?|gender|genero|sesso|geschlecht|geslacht|kon|kjønn|køn|sukupuoli|plec|pohlavi|пол", "性別|性别|성별"
+)
+THOUSANDS = re.compile(r"(?<!per )thousands|'000|\b000s\b|in 1[ ,.]?000|x ?1[ ,.]?000|milliers|\bmiles\b|\bтыс|千人")
+YEAR_START = re.compile(r"\b0?1(st|er|\.|o)? ?(de |of )?(jan|enero|gennaio|янв)|january 1\b|\b\d{4}-01-01|\bpjan")
+YEAR_END = re.compile(r"\b31(st|\.)? ?(de |of )?(de[czs]|dic|дек)|december 31|\b31\.12\.|-12-31|end of (the )?year")
 
 _PER = re.compile(
     r"(?:\b(?:per|pour|por|par|cada|je|pro|auf|na|pr\.?|на|every|each|for|x)|/) ?"
@@ -62,7 +105,9 @@ _PER = re.compile(
 )
 _OTHER = _words(
     r"se|std ?err\w*|standard errors?|lower|upper|lcl|ucl|ci|cv|margin|unweighted|pasfr|percent\w*|share|proportion"
-    r"|distribution|cumulative|mean|median|average|thin|crude|deaths?|mortality|abortions?|stillbirths?|pregnanc\w+"
+    r"|distribution|cumulative|mean|median|average|thin|crude"
+    r"|gfr|cpfr|general fertility|reproduction|anteil"
+    r"|porcentaje|proporcao|deaths?|mortality|abortions?|stillbirths?|pregnanc\w+"
 )
 _RATE = _words(
     r"rates?|asfrs?|fx|nfx|fertility|taux|tasas?|taxas?|tass[oi]|quozient\w+|mira|oran\w*|tefe?",
@@ -70,12 +115,12 @@ _RATE = _words(
 )
 _BIRTHS = _words(
     r"births?|livebirths?|bx|naissances?|nacimientos?|nacidos|nascimentos|nascidos|nati|nascite|fodda|fodte",
-    r"geborene|geburten|geboorten|syntyne|urodzen|narozen|родивш|рождени|出生数",
+    r"geborene|geburten|geboorten|syntyne|urodzen|narozen|родивш|рождени|出生数|出生數|出生人[数數]|출생아|lebendgeb|szulet|levendef|nascut",
 )
 _EXPOSURE = _words(
     r"exposures?|expos|pop|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
     r"|mulheres|populacao|donne|popolazione|frauen|vrouwen|kvinn[oe]r|kvinder|kobiety?|женщин\w*",
-    r"bevolk|befolk|人口",
+    r"bevolk|befolk|人口|인구|folkm[ae]ng|vaesto|ludnos|населен",
 )
 
 
@@ -91,19 +136,31 @@ def per_in(text: str) -> set[float]:
 
 def without_units(text: str) -> str:
     """A label without its unit and footnote marks, whose numbers are no ages."""
-    return re.sub(r"\[[^\]]*\]|\(\d\)", " ", _PER.sub(" ", plain(re.sub("[¹²³⁴⁵⁶⁷⁸⁹]", "", text)))).strip()
+    return re.sub(
+        r"\[[^\]\[]*+\]|\(\d\)|\\\d|(?<=[^\W\d]) ?\d\)$", " ", _PER.sub(" ", plain(re.sub("[¹²³⁴⁵⁶⁷⁸⁹]", "", text)))
+    ).strip()
 
 
+@lru_cache(maxsize=65536)
 def measure_in(text: str) -> str | None:
     """What a heading counts: ``rate``, ``births``, ``exposure``, something ``other``, or None if it is silent."""
+    if not any(map(str.isalpha, text)) and "‰" not in text and "%" not in text and "/" not in text:
+        return None
     words = re.sub(
         r"(at|of|by) birth|birth (order|year|cohort)|(mean|average|mid.year) (?=pop|fem|wom)", " ", plain(text)
     )
-    if _OTHER.search(words) or (("%" in words) and not _RATE.search(words)):
+    if _OTHER.search(words) or LIFETIME.search(words) or (("%" in words) and not _RATE.search(words)):
         return "other"
     if _RATE.search(words) or per_in(text):
         return "rate"
     return "births" if _BIRTHS.search(words) else "exposure" if _EXPOSURE.search(words) else None
+
+
+def is_code(heading: str) -> bool:
+    """As in ``Country code`` and ``Area number``, but not ``Number`` or ``Births, number``."""
+    text = plain(heading)
+    counted = text.endswith("number") and (text == "number" or measure_in(heading))
+    return bool(_CODES.search(text)) and not counted
 
 
 def without_measure(text: str) -> str:
@@ -112,6 +169,7 @@ def without_measure(text: str) -> str:
     return " ".join(word for word in words if not measure_in(word)).strip(" ,.:;-")
 
 
+_SEX_LETTERS = ("fm", "wm", "km", "vm", "nm", "fh", "mh", "zm", "жм")  # women first
 _ORDINALS = [
     "first|premier|primer[oa]?|erste[sr]?",
     "second|deuxieme|segund[oa]|zweite[sr]?",
@@ -140,3 +198,19 @@ def order_in(text: str) -> str | None:
 def speaks_of_order(text: str) -> bool:
     words = plain(text)
     return bool(ORDER.search(words) or _ORDER_WORDS.search(words) or re.search(r"\d(st|nd|rd|th)\b|^\d{1,2}\+$", words))
+
+
+def sex_in(labels: list[str]) -> list[str | None]:
+    """``female``, ``male`` or ``both`` for each label that says so. A letter counts only beside its fellow."""
+    texts = [plain(label) for label in labels]
+    letters = next((pair for pair in _SEX_LETTERS if set(pair) <= set(texts)), "")
+
+    def sex(text: str) -> str | None:
+        female, male = bool(FEMALE.search(text)), bool(MALE.search(text))
+        if len(text) == 1 and text in letters:
+            return "female" if text == letters[0] else "male"
+        if female != male:
+            return "female" if female else "male"
+        return "both" if female or BOTH_SEXES.search(text) or TOTAL.search(text) or text == "t" else None
+
+    return list(map(sex, texts))

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from natality.core.arrays import chunks
+from natality.core.formulas import guarded
 from natality.errors import InputError
 
 FORMATS = ("csv", "tsv", "json", "parquet", "xlsx")
@@ -55,9 +56,20 @@ def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
         yield from block.where(block.notna(), None).to_numpy().tolist()
 
 
+def _without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with every label, and every heading, safe to open in a spreadsheet."""
+    safe = table.rename(columns=lambda name: guarded(str(name)))
+    for k, (_, values) in enumerate(table.items()):
+        if not pd.api.types.is_numeric_dtype(values):
+            labels = [label for label in values.unique() if isinstance(label, str)]
+            if changed := {label: guarded(label) for label in labels if guarded(label) != label}:
+                safe.isetitem(k, values.astype(object).replace(changed))
+    return safe
+
+
 def write_text(table: pd.DataFrame, stream: IO[str], kind: str) -> None:
     if kind != "json":
-        table.to_csv(stream, sep="\t" if kind == "tsv" else ",", index=False, lineterminator="\n")
+        _without_formulas(table).to_csv(stream, sep="\t" if kind == "tsv" else ",", index=False, lineterminator="\n")
         return
     names = list(table.columns)
     stream.write("[")

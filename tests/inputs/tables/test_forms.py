@@ -9,7 +9,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 import xlwt
-from helpers import AGES, GROUPS, bell, by_order, text_file
+from helpers import AGES, GROUPS, bell, by_order, read_twice, text_file
 
 import natality
 
@@ -23,7 +23,7 @@ DOWN = PER_1000.T.rename_axis("Age")
 
 
 def check(source, **options):
-    schedules = natality.read(source, **options)
+    schedules = read_twice(source, **options)
     np.testing.assert_allclose(schedules.rates, RATES, rtol=1e-12)
     assert (schedules.age.tolist(), schedules.width.tolist()) == (list(range(15, 50, 5)), [5] * 7)
     assert any(column.tolist() == [2000, 2010] for _, column in schedules.keys.items())

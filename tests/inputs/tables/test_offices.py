@@ -2,9 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import AGES, GROUPS, bell, text_file
-
-import natality
+from helpers import AGES, GROUPS, bell, read_twice, text_file
 
 SINGLE = np.array([bell(), bell(0.12, 30)]).round(4) * 1000
 FIVE = SINGLE.reshape(2, 7, 5).mean(axis=2).round(1)
@@ -212,7 +210,7 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_the_rates_come_out(name):
     rates, lines = FILES[name]
-    schedules = natality.read(text_file("\n".join(lines) + "\n"))
+    schedules = read_twice(text_file("\n".join(lines) + "\n"))
     assert (schedules.age[0], schedules.width.sum()) == (15, 35)
     np.testing.assert_allclose(
         np.repeat(schedules.rates, schedules.width.astype(int), axis=1),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import hfd_table, wide
+from helpers import alarms, hfd_table, read_twice, wide
 
 import natality
 
@@ -22,12 +22,57 @@ ONS = "birthssummary2022refreshedpopulations.xlsx"
         ("13100418.csv", {"geo": "Canada, place of residence of mother", "ref_date": 1991}, 1.7255),
         ("AUS_state_fertility.csv", {"region": "Australia"}, 1.748),
         (ONS, {"year": 2022}, 1.4955),
+        ("cdc_wonder_2003_2006.txt", {"state": "Alabama", "year": 2003}, 1.922),
+        ("nchs_birth_rates.xlsx", {"section": "All races", "race_hispanic_origin_and_year": 2019}, 1.706),
+        ("un_yearbook_table10.xlsx", {"section": "Côte d'Ivoire3", "year": 2014}, 4.9115),
+        ("ons_parity.xlsx", {"year_child_born": 2010}, 1.9382),
+        ("ibge_indicators.xls", {"sheet": "Brasil", "ano": 2010}, 1.7505),
     ],
 )
 def test_total_fertility(shared, name, where, tfr):
     decimals = len(str(tfr).split(".")[1])
-    (found,) = natality.read(shared / "data" / "tables" / name, where=where).summary["tfr"]
+    schedules = read_twice(shared / "data" / "tables" / name)
+    (found,) = schedules.select(where).summary["tfr"]
     assert found == pytest.approx(tfr, abs=0.5001 * 10.0**-decimals)
+    assert alarms(schedules) == []
+
+
+@pytest.mark.parametrize(
+    "name", ["asfrRR", "SWEasfrRRbo", "FINasfrRRbo", "DEUTEasfrRRbo", "DEUTEasfrVHbo", "DEUTEasfrVV"]
+)
+def test_the_hfd_raises_no_false_alarm(hfd, name):
+    assert alarms(hfd(name)) == []
+
+
+def test_percentages_with_their_tfr(shared):
+    folder = shared / "data" / "tables"
+    schedules = read_twice(folder / "wpp2019_percentASFR.txt", tfr=folder / "wpp2019_tfr.txt")
+    assert schedules.select(name="World", period="2015-2020").summary["tfr"][0] == pytest.approx(2.4681, abs=5e-5)
+    assert alarms(schedules) == []
+
+
+@pytest.mark.parametrize(
+    ("births", "women", "sex", "where", "tfr", "unknown"),
+    [
+        ("nz_regions_births.csv", "nz_regions_population.csv", "sex", {"rc13": "01", "year": 1997}, 2.3925, 0),
+        ("undata_russia_births.csv", "wpp2019_popF.txt", "sex", {"year": 2010}, 1.5743, 2185 / 1788948),
+        (
+            "kosis_births.csv.gz",
+            "kosis_population.csv.gz",
+            "item",
+            {"by_province": "Total", "year": 2020, "order": "all"},
+            0.8302,
+            126 / 272337,
+        ),
+    ],
+)
+def test_births_with_a_population(shared, births, women, sex, where, tfr, unknown):
+    """The figures are for ages 15-49, without the share of births whose mother's age is ``unknown``."""
+    folder = shared / "data" / "tables"
+    schedules = natality.read(folder / births, exposure=folder / women, sum_over=sex)
+    table = schedules.select(where)["rates"].query("15 <= age < 50")
+    assert (table["rate"] * table["width"]).sum() * (1 - unknown) == pytest.approx(tfr, abs=5e-5)
+    assert alarms(schedules) == []
 
 
 def test_counts_are_kept(shared):

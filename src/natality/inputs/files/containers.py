@@ -1,7 +1,9 @@
 """Opening a source: telling its kind from its bytes, and unpacking archives within limits."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
 import re
 import sys
@@ -22,7 +24,8 @@ MAX_SURVEY_BYTES = 16 * 2**30  # Stata and SPSS files, of which only some column
 MAX_CELLS = 300_000_000
 MAX_EXPANSION = 250  # times its own size that an archive may grow, once it is past _FREE_BYTES
 _FREE_BYTES = 64 * 2**20
-_TABLES = re.compile(r"\.(csv|tsv|txt|xlsx|xlsm|xls|ods|dta|sav|parquet|gz)$", re.IGNORECASE)
+_STREAMS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+_TABLES = re.compile(r"\.(csv|tsv|txt|xlsx|xlsm|xls|ods|dta|sav|parquet|rda|rdata|rds|px|json|gz)$", re.IGNORECASE)
 _ASIDES = re.compile(r"(^|/)(__macosx/|\.)|meta_?data|read_?me|notes?\.|licen[cs]e|\.frq|\.map", re.IGNORECASE)
 
 TableSource = str | os.PathLike[str] | IO[bytes] | IO[str] | Frame
@@ -33,10 +36,11 @@ class Container:
     """Something that holds a table: a DataFrame, a file on disk, or bytes."""
 
     name: str
-    kind: str  # frame, text, workbook, stata, spss or parquet
+    kind: str  # frame, text, workbook, stata, spss, parquet or r
     content: Any
     member: str | None = None  # its name in the archive that it came from
     notes: tuple[str, ...] = ()
+    encoding: str | None = None  # of the labels in a Stata or SPSS file
     # What has been parsed of it so far. Several readers look at one file before one of them takes it.
     parsed: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
 
@@ -112,6 +116,13 @@ def _reachable(path: Path) -> Path | bytes:
 def _kind(head: bytes) -> str:
     marks = {
         b"\x1f\x8b": "gzip",
+        b"BZh91AY": "bzip2",
+        b"\xfd7zXZ": "xz",
+        b"RDX2\n": "r",
+        b"RDX3\n": "r",
+        b"RDA2\n": "r",
+        b"RDA3\n": "r",
+        b"X\n\0\0\0": "r",
         b"PK\x03\x04": "zip",
         b"PK\x05\x06": "zip",
         b"\xd0\xcf\x11\xe0": "workbook",
@@ -145,11 +156,11 @@ def _unpack(name: str, content: Path | bytes, wanted: str | None) -> Container:
                 raise InputError("is empty. Download or save it again.")
             if size > _limit(head):
                 raise _too_large(_limit(head))
-            if kind not in ("gzip", "zip"):
+            if kind not in (*_STREAMS, "zip"):
                 return Container(name, kind, content, member)
             try:
-                if kind == "gzip":
-                    content = _expand(gzip.GzipFile(fileobj=stream), packed)
+                if kind in _STREAMS:
+                    content = _expand(_STREAMS[kind](stream), packed)
                     continue
                 archive = zipfile.ZipFile(stream)
                 if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
@@ -160,7 +171,15 @@ def _unpack(name: str, content: Path | bytes, wanted: str | None) -> Container:
                 content = _expand(archive.open(member), packed)
             except InputError:
                 raise
-            except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+            except (
+                zipfile.BadZipFile,
+                zlib.error,
+                lzma.LZMAError,
+                EOFError,
+                OSError,
+                RuntimeError,
+                ValueError,
+            ) as error:
                 raise InputError(f"the archive cannot be unpacked ({error}). Download it again.") from None
     raise InputError("has archives nested more than three deep. Unpack it first.")
 

@@ -1,10 +1,12 @@
 """Stata, SPSS and Parquet files, whose columns can be listed and read one by one."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from natality.errors import InputError
 from natality.inputs.files.containers import Container, check_cells, damaged
 
 KINDS = {"stata": "a Stata file", "spss": "an SPSS file", "parquet": "a Parquet file"}
@@ -15,9 +17,13 @@ def _statistical(container: Container, **options: Any) -> tuple[pd.DataFrame, An
     import pyreadstat
 
     read: Any = pyreadstat.read_dta if container.kind == "stata" else pyreadstat.read_sav
-    if isinstance(container.content, bytes):
-        return read(container.stream(), **options)
-    return read(str(container.content), **options)
+    options["encoding"] = container.encoding
+    try:
+        return read(container.stream() if isinstance(container.content, bytes) else str(container.content), **options)
+    except (UnicodeError, pyreadstat.ReadstatError) as error:
+        if isinstance(error, UnicodeError) or re.search(r"(?i)encoding|character set|byte sequence", str(error)):
+            raise InputError(f"its text cannot be read ({error}). Name its encoding with --encoding.") from None
+        raise
 
 
 def _about(container: Container) -> Any:

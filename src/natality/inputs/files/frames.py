@@ -1,4 +1,4 @@
-"""Tables that are in memory already, whichever library holds them, as pandas DataFrames."""
+"""Tables that are in memory already, whichever library holds them, as cells."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, runtime_checkable
@@ -6,10 +6,16 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from natality.core.arrays import split_rows
 from natality.errors import InputError
+from natality.inputs import words
+from natality.inputs.files.cells import WIDE, Cells, Stacked
+from natality.inputs.files.columns import Column, text_of
 
 FROM_ARRAYS = "Arrays of ages and rates go in together, as in natality.fit(natality.Schedules(rates, ages))."
+_YEARS, _AGES = range(1700, 2201), range(10, 61)
 
 
 @runtime_checkable
@@ -43,3 +49,68 @@ def _is_records(source: Any) -> bool:
     if isinstance(source, np.ndarray):
         return source.dtype.names is not None
     return isinstance(source, list | tuple) and bool(source) and all(isinstance(row, Mapping) for row in source)
+
+
+def frame_cells(frame: pd.DataFrame) -> Cells:
+    """A DataFrame as cells. An index counts as columns unless it only numbers the rows."""
+    index, depth = frame.index, frame.columns.nlevels
+    numbering = index.names == [None] and pd.api.types.is_integer_dtype(index)
+    # Unnamed whole numbers label the rows only if they are ages or years in order.
+    labelled = not numbering or (len(index) > 1 and index.is_monotonic_increasing and _labels(index, frame))
+    levels = [index.get_level_values(k) for k in range(index.nlevels * labelled)]
+    headings = [_heading(name, depth) for name in (*(level.name for level in levels), *frame.columns)]
+    columns: Sequence[Column]
+    if frame.shape[1] > WIDE:
+        columns = _stacked(headings, levels, frame)
+    else:
+        parts = zip(headings, [*levels, *(values for _, values in frame.items())], strict=True)
+        columns = [Column.of(pa.chunked_array([_strings(heading), *_texts(values)])) for heading, values in parts]
+    return Cells(columns, np.arange(len(frame) + depth) - depth + 1, typed=True, named=depth == 1)
+
+
+def _heading(name: Any, depth: int) -> list[str]:
+    parts = name if isinstance(name, tuple) else (name,)
+    heading = [*[""] * (depth - len(parts)), *map(text_of, parts)][-depth:]
+    return ["" if text.startswith("Unnamed: ") else text for text in heading]  # pandas' name for a blank heading
+
+
+def _strings(texts: list[str]) -> pa.Array:
+    return pa.array(texts, pa.string())
+
+
+def _stacked(headings: list[list[str]], levels: list[pd.Index], frame: pd.DataFrame) -> Stacked:
+    """Columns of one type are turned into text together, and the cells are then put in their places."""
+    places = np.arange(len(headings) * (len(headings[0]) + len(frame))).reshape(len(headings), -1)
+    top, body = np.split(places, [len(headings[0])], axis=1)
+    texts, order = [_strings([cell for heading in headings for cell in heading])], [top.ravel(), body[: len(levels)]]
+    texts += [chunk for level in levels for chunk in _texts(level)]
+    for members in split_rows(pd.factorize(frame.dtypes)[0]):
+        texts += _texts(frame.iloc[:, members].to_numpy().ravel(order="F"))
+        order.append(body[len(levels) + members])
+    whole = Column.of(pa.chunked_array(texts))
+    codes = np.empty_like(whole.codes)
+    codes[np.concatenate([part.ravel() for part in order])] = whole.codes
+    return Stacked(Column(codes, whole.texts), len(headings))
+
+
+def _labels(index: pd.Index, frame: pd.DataFrame) -> bool:
+    """Not if the numbers may be what is left of row numbers after a selection."""
+    if not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+        return False
+    headings = " ".join(words.plain(str(name)) for name in frame.columns)
+    if index[0] in _YEARS and index[-1] in _YEARS:
+        return not words.YEAR.search(headings) and not words.AGE.fullmatch(headings.split(" ")[0])
+    return (
+        index[0] in _AGES
+        and index[-1] in _AGES
+        and not any(map(pd.api.types.is_integer_dtype, frame.dtypes.iloc[:-1]))
+        and not words.AGE.search(headings)
+    )
+
+
+def _texts(values: Any) -> list[pa.Array]:
+    try:
+        texts = pc.cast(pa.array(values, from_pandas=True), pa.string())
+    except (pa.ArrowException, OverflowError):
+        texts = pa.array([text_of(value) for value in values], pa.string())
+    return texts.chunks if isinstance(texts, pa.ChunkedArray) else [texts]

@@ -1,4 +1,4 @@
-"""Cells as numbers: missing marks, flags, decimal commas and thousands separators."""
+"""Cells as numbers: flags, decimal commas and thousands separators."""
 
 import re
 from collections.abc import Sequence
@@ -9,66 +9,45 @@ import pyarrow.compute as pc
 
 from natality.core.arrays import Array
 from natality.errors import InputError, choice
-from natality.inputs.files.cells import Cells, Column, Fractions
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.columns import Column, Fractions
+from natality.inputs.files.kinds import LEADING_NUMBER, MISSING_PATTERN, NUMBER_PATTERN, as_written, has
 
-_MISSING = (
-    r"(?i)^(?:|[.…·:*\-–—−_/?xX]+|n[./]?[ad]\.?|n\.?p\.?|nan|null|none|missing|<na>|#n/a|#div/0!|#null!|"
-    r"[\[(][a-z]{1,3}[\])]|: ?[a-z]{1,3}|[cfsu]|\.[a-z])$"
-)
-_FLAGS = r"(?:\s*(?:[*†‡%‰¹²³]+|\[[^\]]*\]|\([a-zA-Z]{1,3}\)|[a-zA-Z]{1,3}))*"
-_NUMBER = (
-    rf"^\(?(?P<n>[+\-−]?(?:\d+(?:[., '’\x{{a0}}\x{{202f}}\x{{2009}}]\d+)*\.?|[.,]\d+)(?:[eE][+-]?\d+)?)\)?{_FLAGS}$"
-)
-_MISSING_TEXT = re.compile(_MISSING)
-_NUMBER_TEXT = re.compile(re.sub(r"\\x\{(\w+)\}", lambda code: chr(int(code[1], 16)), _NUMBER))
-
-
-def is_missing(text: str) -> bool:
-    return bool(_MISSING_TEXT.match(text))
-
-
-def is_number(text: str) -> bool:
-    return bool(_NUMBER_TEXT.match(text))
-
-
-def _has(texts: pa.Array, pattern: str) -> Array:
-    return pc.fill_null(pc.match_substring_regex(texts, pattern), False).to_numpy(zero_copy_only=False)
+EITHER_MARK = ".,"  # for a file that mixes them, and separates no thousands
+_GROUPED_SHARE = 0.1  # of numbers under 1,000 beside 1,234, which shows the comma to separate thousands
+_NUMERIC_SHARE = 0.6
+_SAMPLE = 997  # a prime, so that a sample does not fall in step with the ages
 
 
 def _digits(texts: pa.Array) -> pa.Array:
     """The number in each text, still with its marks; null where there is none."""
-    found = pc.struct_field(pc.extract_regex(texts, _NUMBER), "n")
+    # Extracting with the whole pattern would be many times slower than testing with it.
+    leading = pc.struct_field(pc.extract_regex(texts, LEADING_NUMBER), "n")
+    found = pc.if_else(pa.array(has(texts, NUMBER_PATTERN)), leading, None)
     return pc.replace_substring(pc.replace_substring_regex(found, r"[^\d.,eE+\-−]", ""), "−", "-")
-
-
-def _as_written(texts: pa.Array) -> Array | None:
-    """The quick way, for a column of plain numbers and blanks."""
-    try:
-        values = pc.cast(pc.if_else(pc.equal(texts, ""), None, texts), pa.float64()).to_numpy(False)
-    except pa.ArrowInvalid:
-        return None
-    return None if np.isinf(values).any() else values
 
 
 def _decimal_mark(columns: Sequence[Column], cells: Cells) -> str:
     """``.`` or ``,``, or both where neither ever separates thousands."""
     # A number such as 0.25 or 12,5 shows its mark to be decimal; 1,234 does not.
-    for count in (2000, None):
+    if not any(has(column.texts, "[.,]").any() for column in columns):
+        return "."
+    for count in (_SAMPLE * 4 // len(columns) + 100, None):
         texts = pa.concat_arrays([_digits(column.texts[:count]).cast(pa.string()) for column in columns])
-        marked = {mark: _has(texts, re.escape(mark) + r"\d") for mark in ".,"}
+        marked = {mark: has(texts, re.escape(mark) + r"\d") for mark in ".,"}
         grouped = {
-            mark: _has(texts, rf"^-?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?$")
+            mark: has(texts, rf"^-?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?$")
             for mark, other in (".,", ",.")
         }
         shown = [mark for mark in ".," if (marked[mark] & ~grouped[mark]).any()]
         if shown:
-            return ".," if len(shown) == 2 or (cells.typed and shown == [","]) else shown[0]
+            return EITHER_MARK if len(shown) == 2 or (cells.typed and shown == [","]) else shown[0]
     for mark, other in (".,", ",."):
         if not marked[mark].any() or (mark == "." and cells.typed):
             continue
-        whole = _has(texts, r"^[1-9]\d{1,2}$").sum()
-        if _has(texts, rf"[{mark}].*[{mark}]").any() or (
-            whole >= 0.1 * len(texts) and not _has(texts, r"^\d{4}").any()
+        whole = has(texts, r"^[1-9]\d{1,2}$").sum()
+        if has(texts, rf"[{mark}].*[{mark}]").any() or (
+            whole >= _GROUPED_SHARE * len(texts) and not has(texts, r"^\d{4}").any()
         ):
             cells.notes.append(f"Read '{mark}' in numbers as a thousands separator. If it is not, give --decimal.")
             return other
@@ -83,49 +62,63 @@ def _decimal_mark(columns: Sequence[Column], cells: Cells) -> str:
 
 
 def _parse(texts: pa.Array, mark: str) -> tuple[Array, Array]:
-    if mark != "," and (values := _as_written(texts)) is not None:
+    if mark != "," and (values := as_written(texts)) is not None:
         return values, np.zeros(len(texts), dtype=bool)
     digits = _digits(texts)
     if len(mark) == 1:
         other = "." if mark == "," else ","
-        grouped = _has(digits, rf"^-?[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})*[{other}]\d{{3}}(?:[{mark}]\d+)?$")
-        stray = _has(digits, rf"[{other}]") & ~grouped
+        grouped = has(digits, rf"^-?[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})*[{other}]\d{{3}}(?:[{mark}]\d+)?$")
+        stray = has(digits, rf"[{other}]") & ~grouped
         digits = pc.if_else(pa.array(stray), None, pc.replace_substring(digits, other, ""))
     digits = pc.replace_substring(digits, ",", ".")
-    good = _has(digits, r"^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$")
+    good = has(digits, r"^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$")
     values = pc.cast(pc.if_else(pa.array(good), digits, None), pa.float64()).to_numpy(False)
-    return values, (~good & ~_has(texts, _MISSING)) | np.isinf(values)
+    return values, (~good & ~has(texts, MISSING_PATTERN)) | np.isinf(values)
+
+
+def decimal_mark(columns: Sequence[Column], cells: Cells, given: str | None) -> str:
+    """The mark that was given, or else the one that these columns show."""
+    if given:
+        return choice("decimal mark", given, [".", ",", EITHER_MARK])
+    mark = "." if any(isinstance(column, Fractions) for column in columns) else _decimal_mark(columns, cells)
+    if mark == ",":
+        cells.notes.append("Numbers have decimal commas.")
+    return mark
+
+
+def parse_numbers(column: Column, mark: str, missing: Sequence[str] = ()) -> tuple[Array, Array]:
+    """The column's numbers, and the rows whose cell is neither a number nor a mark of a missing one."""
+    if isinstance(column, Fractions) and not column.words and mark != ",":
+        return column.values, np.empty(0, dtype=int)
+    values, bad = _parse(column.texts, mark)
+    if missing:
+        named = pc.is_in(column.texts, pa.array(missing, column.texts.type)).to_numpy(zero_copy_only=False)
+        values, bad = np.where(named, np.nan, values), bad & ~named
+    return values[column.codes], np.flatnonzero(bad[column.codes]) if bad.any() else np.empty(0, dtype=int)
+
+
+def not_a_number(line: int, heading: str, text: str) -> InputError:
+    return InputError(
+        f"row {line}, column {heading!r}: {text[:40]!r} is not a number. "
+        "Mend it, or leave the cell blank if the value is missing."
+    )
 
 
 def read_numbers(
     columns: Sequence[Column], names: Sequence[str], lines: Array, cells: Cells, decimal: str | None
 ) -> list[Array]:
     """The columns as numbers, read in one style. A cell that is neither number nor missing mark is an error."""
-    parsed = any(isinstance(column, Fractions) for column in columns)
-    mark = choice("decimal mark", decimal, ".,") if decimal else "." if parsed else _decimal_mark(columns, cells)
-    if mark == "," and not decimal:
-        cells.notes.append("Numbers have decimal commas.")
-    numbers = []
+    mark, numbers = decimal_mark(columns, cells, decimal), []
     for column, name in zip(columns, names, strict=True):
-        if isinstance(column, Fractions) and not column.words and mark == ".":
-            numbers.append(column.values)
-            continue
-        values, bad = _parse(column.texts, mark)
-        if bad.any() and (rows := np.flatnonzero(bad[column.codes])).size:
-            raise InputError(
-                f"row {lines[rows[0]]}, column {name!r}: {column[rows[0]][:40]!r} is not a number. "
-                "Mend it, or leave the cell blank if the value is missing."
-            )
-        numbers.append(values[column.codes])
+        values, bad = parse_numbers(column, mark)
+        if len(bad):
+            raise not_a_number(lines[bad[0]], name, column[bad[0]])
+        numbers.append(values)
     return numbers
 
 
 def holds_numbers(column: Column) -> bool:
     """Whether most of a column's cells that are not missing marks are numbers."""
-    sample = pa.array(column.cells(slice(None, None, max(1, len(column) // 997))), pa.string())
-    known = ~_has(sample, _MISSING)
-    return bool(known.any() and _has(sample, _NUMBER)[known].mean() > 0.6)
-
-
-def holds_nothing(column: Column) -> bool:
-    return len(column.texts) < 20 and all(map(is_missing, column.labels))
+    sample = pa.array(column.cells(slice(None, None, max(1, len(column) // _SAMPLE))), pa.string())
+    known = ~has(sample, MISSING_PATTERN)
+    return bool(known.any() and has(sample, NUMBER_PATTERN)[known].mean() > _NUMERIC_SHARE)

@@ -14,12 +14,15 @@ from natality.core.arrays import Array, first_rows, group_ids
 from natality.core.keys import snake_case, typed
 from natality.errors import InputError, listing, unknown
 from natality.inputs.files import datafiles
-from natality.inputs.files.cells import Cells, Column, frame_cells, text_of
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.columns import Column, text_of
 from natality.inputs.files.containers import Container, naming
+from natality.inputs.files.encoding import decode
+from natality.inputs.files.frames import frame_cells
 from natality.inputs.files.numbers import read_numbers
 from natality.inputs.files.options import CellOptions
 from natality.inputs.files.sheets import interpret
-from natality.inputs.files.text import decode, separator_of
+from natality.inputs.files.text import separator_of
 
 Recognise = Callable[[set[str]], bool]
 _HEAD = 60

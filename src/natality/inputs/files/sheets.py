@@ -1,41 +1,77 @@
-"""The first step of every reader: a container becomes cells, and the right sheet is chosen."""
+"""The first step of every reader: a container becomes the cells of one or more sheets."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-from natality.errors import InputError, listing
+from natality.errors import InputError, listing, unknown
 from natality.inputs.files import datafiles
-from natality.inputs.files.cells import Cells, frame_cells
+from natality.inputs.files.cells import Cells
 from natality.inputs.files.containers import Container, naming
+from natality.inputs.files.frames import frame_cells
 from natality.inputs.files.options import CellOptions
+from natality.inputs.files.r_objects import r_tables
 from natality.inputs.files.text import text_cells
-from natality.inputs.files.workbooks import sheets
+from natality.inputs.files.workbooks import Workbook
 
 T = TypeVar("T")
+ONLY = ""  # the name of the one sheet of a file that has no sheets
 
 
-def _cells(container: Container, options: CellOptions) -> Cells:
-    if container.kind == "text":
-        return text_cells(container.data(), options.get("encoding"))
-    if container.kind == "frame":
-        return frame_cells(container.content)
+def _labelled_cells(container: Container) -> Cells:
     frame, labels = datafiles.read_columns(container)
     for name in labels:
         frame[name] = datafiles.labelled(frame[name], labels[name])
     return frame_cells(frame)
 
 
+def _makers(container: Container, encoding: str | None, separator: str | None) -> dict[str, Callable[[], Cells]]:
+    if container.kind == "workbook":
+        book = container.once("workbook", lambda: Workbook(container))
+        return {name: partial(book.cells, name) for name in book.names}
+    if container.kind == "r":
+        tables = container.once("tables", lambda: r_tables(container))
+        return {name: partial(frame_cells, table) for name, table in tables.items()}
+    if container.kind == "text":
+        return {ONLY: lambda: text_cells(container.data(), encoding, separator)}
+    if container.kind == "frame":
+        return {ONLY: partial(frame_cells, container.content)}
+    return {ONLY: partial(_labelled_cells, replace(container, encoding=encoding or container.encoding, parsed={}))}
+
+
+def sheet_name(wanted: str, names: list[str]) -> str:
+    for fold in (str, lambda name: str(name).strip().casefold()):
+        if same := [name for name in names if fold(name) == fold(wanted)]:
+            return same[0]
+    raise unknown("sheet", wanted, names)
+
+
+def sheets(
+    container: Container, wanted: list[str] | None = None, encoding: str | None = None, separator: str | None = None
+) -> dict[str, Cells]:
+    """The wanted sheets, or every sheet that is not blank."""
+    makers = _makers(container, encoding, separator)
+    names = [sheet_name(name, list(makers)) for name in wanted] if wanted and ONLY not in makers else list(makers)
+    found = {name: container.once(("cells", name, encoding, separator), makers[name]) for name in names}
+    found = {name: cells for name, cells in found.items() if len(cells) and cells.filled.any()}
+    if not found:
+        raise InputError("is empty." if ONLY in makers else "has no cells filled in. Check the file or the sheet.")
+    return found
+
+
+def wanted_sheet(container: Container, options: CellOptions) -> str | None:
+    """The option ``sheet``, unless it has served to choose the archive's member."""
+    sheet = options.get("sheet")
+    return None if sheet is None or (container.member or "").endswith(str(sheet)) else str(sheet)
+
+
 def interpret(container: Container, options: CellOptions, reader: Callable[[Cells], T]) -> T:
     """What ``reader`` makes of the container's cells. In a workbook, of the one sheet that it can read."""
-    sheet = options.get("sheet")
-    if container.member and sheet and container.member.endswith(sheet):
-        sheet = None
+    sheet = wanted_sheet(container, options)
     with naming(container.name):
-        if container.kind != "workbook":
-            return reader(_cells(container, options))
-        parsed = container.once(("sheets", sheet), lambda: sheets(container, sheet))
-        found = {name: replace(cells, notes=[]) for name, cells in parsed.items()}
+        parsed = sheets(container, [sheet] if sheet else None, options.get("encoding"))
+        found = {name: replace(cells, notes=list(cells.notes)) for name, cells in parsed.items()}
         if len(found) == 1:
             return reader(*found.values())
         read, faults = {}, []

@@ -1,15 +1,17 @@
 """Workbooks (xlsx, xls, ods) as cells."""
 
 import datetime
+import io
 import re
 import zipfile
-from typing import Any
+from typing import IO, Any
 
-from natality.errors import InputError, unknown
-from natality.inputs.files.cells import Cells, text_of
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.columns import text_of
 from natality.inputs.files.containers import Container, check_cells, damaged
 
 MAX_SHEET_CELLS = 50_000_000
+_ODS_CELL = re.compile(rb"<table:table-cell [^<>]*+>")
 
 
 def _check_extent(container: Container) -> None:
@@ -21,7 +23,7 @@ def _check_extent(container: Container) -> None:
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 places = re.findall(
-                    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*[^/]>|<c r="([A-Z]+)(\d+)">', archive.read(name)
+                    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^<>]{0,200}[^/]>|<c r="([A-Z]+)(\d+)">', archive.read(name)
                 )
                 letters = max({a or c for a, _, c, _ in places} | {b"A"}, key=lambda text: (len(text), text))
                 columns = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
@@ -32,24 +34,37 @@ def _text(value: Any) -> str:
     return value.isoformat()[:10] if isinstance(value, datetime.date) else text_of(value)
 
 
-def sheets(container: Container, wanted: str | None) -> dict[str, Cells]:
-    """The wanted sheet, or every sheet that is not blank."""
-    from python_calamine import CalamineWorkbook
+def _without_string_values(stream: IO[bytes]) -> IO[bytes]:
+    """Some programs give an ods file's text cells an ``office:value`` too, which the library takes for a number."""
+    if not zipfile.is_zipfile(stream) or "content.xml" not in (archive := zipfile.ZipFile(stream)).namelist():
+        stream.seek(0)
+        return stream
 
-    with damaged("a workbook"), container.stream() as stream:
-        _check_extent(container)
-        book = CalamineWorkbook.from_filelike(stream)
-        names = book.sheet_names
-        if wanted is not None:
-            same = [name for name in names if name.strip().casefold() == str(wanted).strip().casefold()]
-            if not same:
-                raise unknown("sheet", wanted, names)
-            names = same[:1]
-        found = {}
-        for name in names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            if any(any(cell != "" for cell in row) for row in rows):
-                found[name] = Cells.of_rows([[_text(cell) for cell in row] for row in rows], typed=True)
-    if not found:
-        raise InputError("has no cells filled in. Check the file or the sheet.")
-    return found
+    def mend(cell: re.Match[bytes]) -> bytes:
+        return re.sub(rb' office:value="[^"]*+"', b"", cell[0]) if b'value-type="string"' in cell[0] else cell[0]
+
+    mended = io.BytesIO()
+    with zipfile.ZipFile(mended, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(
+                name, _ODS_CELL.sub(mend, archive.read(name)) if name == "content.xml" else archive.read(name)
+            )
+    mended.seek(0)
+    return mended
+
+
+class Workbook:
+    """Each sheet is parsed when it is asked for."""
+
+    def __init__(self, container: Container) -> None:
+        from python_calamine import CalamineWorkbook
+
+        with damaged("a workbook"), container.stream() as stream:
+            _check_extent(container)
+            self._book = CalamineWorkbook.from_filelike(_without_string_values(stream))
+        self.names: list[str] = self._book.sheet_names
+
+    def cells(self, name: str) -> Cells:
+        with damaged("a workbook"):
+            rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        return Cells.of_rows([[_text(cell) for cell in row] for row in rows], typed=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from natality.core.arrays import Array
 from natality.errors import InputError
-from natality.inputs.files.numbers import is_missing
+from natality.inputs.files.kinds import is_missing
 from natality.inputs.files.records import Records
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.m](\d{1,2})(?:[-/.]\d{1,2}(?:[ T].*)?)?")

@@ -1,1 +1,1 @@
-"""From files to a ``Batch``: bytes to a grid of cells, the grid to a tidy table, the table to a batch."""
+"""From cells to a ``Batch``: ``inference`` proposes a ``layout``, ``applying`` follows it, ``joins`` adds a file."""

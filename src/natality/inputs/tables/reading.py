@@ -1,230 +1,157 @@
-"""Reading a table of rates or counts into a ``Batch``."""
+"""Reading a table of rates or counts: find or load its layout, follow it, and join whatever else was given."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from pathlib import PurePath
 
 import numpy as np
-import pandas as pd
 
-from natality.core.arrays import Array, frame_ids, moments, ratio
 from natality.core.batch import Batch
-from natality.core.keys import labels_of
+from natality.core.keys import conditions, matching, names, snake_case
 from natality.core.notes import Caution, say
-from natality.errors import InputError, listing, plural
-from natality.inputs import words
-from natality.inputs.files.cells import Cells
-from natality.inputs.files.containers import naming, open_source
-from natality.inputs.files.sheets import interpret
-from natality.inputs.tables.ages import span_label
-from natality.inputs.tables.assemble import Table, assemble
-from natality.inputs.tables.eurostat import read_eurostat
-from natality.inputs.tables.general import tidy_table
-from natality.inputs.tables.hfd import read_hfd
-from natality.inputs.tables.measures import EXTRAS
+from natality.errors import InputError, unknown
+from natality.inputs.files.containers import Container, naming, open_source
+from natality.inputs.files.sheets import sheets, wanted_sheet
+from natality.inputs.tables.applying.assemble import assemble
+from natality.inputs.tables.applying.rates import as_batch, tidied
+from natality.inputs.tables.applying.table import Table
+from natality.inputs.tables.applying.unpivot import Sheets, unpivot
+from natality.inputs.tables.inference.draft import Draft, Purpose
+from natality.inputs.tables.inference.proposal import ALL_SHEETS, propose
+from natality.inputs.tables.inference.rivals import Reading
+from natality.inputs.tables.joins.exposure import Terms, with_women
+from natality.inputs.tables.joins.pairing import matches
+from natality.inputs.tables.joins.sexes import only_women
+from natality.inputs.tables.joins.shares import with_tfr
+from natality.inputs.tables.joins.sums import summed_over
+from natality.inputs.tables.layout.overrides import overridden
+from natality.inputs.tables.layout.parsing import load_layout
 from natality.inputs.tables.options import ReadOptions
-from natality.inputs.tables.units import HIGHEST_TFR, NEEDS_EXPOSURE, unit, unit_from_counts
+
+_NEEDS_EXPOSURE = ("exposure_sheet", "exposure_where", "exposure_layout", "exposure_date")
 
 
-class ByParityError(InputError):
-    """The file is one for the fertility table."""
+def purpose_of(options: ReadOptions, conditional: bool = False) -> Purpose:
+    joined, scaled = options.get("exposure") is not None, options.get("tfr") is not None
+    if joined and scaled:
+        raise InputError("Give --exposure for births or --tfr for shares, not both.")
+    idle = [*_NEEDS_EXPOSURE, *["match"] * (not scaled)] * (not joined)
+    for name in filter(options.get, idle):
+        raise InputError(f"--{name.replace('_', '-')} is about a second file. Give that with --exposure.")
+    if joined or scaled:
+        return Purpose.BIRTHS if joined else Purpose.SHARES
+    return Purpose.CONDITIONAL if conditional else Purpose.RATES
 
 
-def read_table(source: Any, options: ReadOptions) -> Table:
-    """The numbers of a file, before their meaning is judged."""
-    overridden = any(
-        value for name, value in options.items() if name.endswith("_column") or name in ("keys", "header_row")
-    )
-
-    def reader(cells: Cells) -> Table:
-        if not len(cells) or not cells.columns:
-            raise InputError("is empty.")
-        decimal = options.get("decimal")
-        known = None if overridden else read_hfd(cells, decimal) or read_eurostat(cells, decimal)
-        table = assemble(known or tidy_table(cells, options), options)
-        table.tidy.notes[:0] = cells.notes
-        return table
-
-    return interpret(open_source(source, options.get("sheet")), options, reader)
+def _wanted_sheets(container: Container, options: ReadOptions) -> tuple[Sheets, bool]:
+    """The sheets, and whether the user asked for several."""
+    sheet, encoding = wanted_sheet(container, options), options.get("encoding")
+    if sheet in (None, ALL_SHEETS):
+        return sheets(container, None, encoding), sheet is not None
+    try:
+        return sheets(container, [str(sheet)], encoding), False
+    except InputError:
+        if len(names(sheet)) == 1:
+            raise
+        return sheets(container, names(sheet), encoding), True
 
 
-def read_schedules(source: Any, options: ReadOptions, conditional: bool = False) -> Batch:
-    """Rates per woman, or with ``conditional``, per woman at the parity before each birth order."""
-    container = open_source(source, options.get("sheet"))
-    table = read_table(container, options)
+def find_reading(container: Container, options: ReadOptions, purpose: Purpose) -> tuple[Reading, Sheets]:
+    """The layout that was given or is likeliest, with what it yields. A fault in it is returned, not raised."""
+    source = options.get("layout")
+    layout = None if source is None else load_layout(source)
+    if purpose is Purpose.BIRTHS:
+        options = {**options, "exposure_column": None}  # it names a column of the second file
     with naming(container.name):
-        values = table.values
+        if layout is None:
+            found, together = _wanted_sheets(container, options)
+            return propose(found, container.name, options, purpose, together), found
+        asked = list(_wanted_sheets(container, options)[0]) if wanted_sheet(container, options) else []
+        layout = overridden(layout, options, asked)
+        found = sheets(container, None, layout.encoding or container.encoding, layout.separator)
+        notes = tuple(note for cells in found.values() for note in cells.notes)
+        draft = Draft(layout, layout.origin.name.removeprefix("the "), 0.0, notes=notes)
+        try:
+            return Reading(draft, assemble(unpivot(found, layout), layout), 1.0), found
+        except InputError as error:
+            return Reading(draft, fault=error), found
+
+
+def _table_of(reading: Reading, name: str, own_exposure: bool = True) -> Table:
+    with naming(name):
+        if reading.fault or reading.table is None:
+            raise reading.fault or InputError("cannot be read.")
+        layout = reading.layout if own_exposure else replace(reading.layout, exposure_unit=None, period_length=None)
+        return tidied(replace(reading.table, notes=(*reading.draft.notes, *reading.table.notes)), layout)
+
+
+def schedules_from(reading: Reading, name: str, options: ReadOptions, conditional: bool = False) -> Batch:
+    """Rates per woman, or with ``conditional``, per woman at the parity before each birth order."""
+    table, layout, grounds = _table_of(reading, name), reading.layout, reading.grounds
+    summed, women = [snake_case(key) for key in names(options.get("sum_over"))], None
+    with naming(name):
         if options.get("exposure") is not None:
-            if "value" in values and options.get("per") is None and np.nanmax(values["value"]) > 1:
-                values["births"] = values.pop("value")
-            values["exposure"] = _joined(table, options)
-        if conditional:
-            table = _without_totals(table)
-        _check_kind(table, conditional)
-        rates, said = _rates(table, options.get("per"), conditional)
-        values = table.values
-        if "exposure" in values and "births" not in values:
-            values["births"] = rates * values["exposure"]
-        notes = [_description(table, said), *table.tidy.notes, *_doubts(table, rates, conditional)]
-        return Batch.of(
-            rates,
-            table.age,
-            table.width,
-            table.keys,
-            values.get("births"),
-            values.get("exposure"),
-            notes=[say(note) for note in dict.fromkeys(notes)],
-            present=table.present,
-            extras={name: values[name] for name in EXTRAS if name in values},
+            table, women, summed = _joined(table, reading, options, summed)
+        if (tfr := options.get("tfr")) is not None:
+            table = with_tfr(table, tfr, matches(options.get("match")))
+            layout, grounds = replace(layout, per=1), "from the shares and --tfr"
+        for key in summed:
+            if key not in table.keys:
+                raise unknown("key to sum over", key, table.keys.columns)
+            table, women = summed_over(table, key, women)
+            table = replace(table, notes=tuple(note for note in table.notes if not note.endswith(f"--sum-over {key}.")))
+        if women is not None:
+            table = table.having(exposure=np.where(table.present, table.values["exposure"], np.nan))
+        batch = as_batch(table, layout, reading.draft.kind, grounds, conditional)
+    return replace(batch, notes=tuple(map(say, batch.notes)))
+
+
+def read_schedules(container: Container, options: ReadOptions, conditional: bool = False) -> Batch:
+    reading, _ = find_reading(container, options, purpose_of(options, conditional))
+    return schedules_from(reading, container.name, options, conditional)
+
+
+def _joined(
+    births: Table, reading: Reading, options: ReadOptions, summed: list[str]
+) -> tuple[Table, np.ndarray, list[str]]:
+    """The births with the women of the second file, and the keys that are still to be summed over."""
+    own: ReadOptions = {
+        "exposure_column": options.get("exposure_column"),
+        "sheet": options.get("exposure_sheet"),
+        "layout": options.get("exposure_layout"),
+        "ages": options.get("ages"),
+    }
+    container = open_source(options["exposure"], own["sheet"])
+    second = _women_reading(container, own)
+    women = _table_of(second, container.name, own_exposure=False)
+    with naming(container.name):
+        if "exposure" not in women.values:
+            raise InputError('holds no numbers of women. Give their columns the role "exposure" in its layout.')
+        # Of the second file's notes, only the warnings bear on the result.
+        told = [note for note in women.notes if isinstance(note, Caution) or "thousands" in note]
+        women = replace(women.without(*set(women.values) - {"exposure"}), notes=tuple(told))
+        chosen = {key for key, _ in conditions(options.get("exposure_where"))}
+        women = women.take(np.flatnonzero(matching(women.keys, options.get("exposure_where"))))
+        said = [*second.draft.headings, *second.draft.titles, PurePath(container.name).name]
+        named = own["exposure_column"] or own["layout"] is not None
+        women = only_women(women, said, chosen | ({"#named"} if named else set()))
+        for key in [key for key in summed if key in women.keys and key not in births.keys]:
+            women, summed = summed_over(women, key)[0], [other for other in summed if other != key]
+        first, other = reading.layout, second.layout
+        terms = Terms(
+            matches(options.get("match")),
+            first.exposure_unit or other.exposure_unit,
+            first.exposure_date or other.exposure_date,
+            first.period_length,
         )
+        table, ids = with_women(births, women, terms)
+    return replace(table, by_parity=table.by_parity or women.by_parity), ids, summed
 
 
-def _description(table: Table, unit_said: str) -> str:
-    widths = np.unique(table.width)
-    grid = (
-        "single years" if widths.tolist() == [1] else f"groups {' or '.join(f'{w:g}' for w in widths[:4])} years wide"
-    )
-    return (
-        f"Read {plural(len(table.keys), 'schedule')} (layout: {table.tidy.layout}; keys: "
-        f"{listing(table.keys.columns, 12) or 'none'}). Ages {table.age.min():g} up to "
-        f"{(table.age + table.width).max():g} in {grid}; age definition: {table.tidy.definition}. Units: {unit_said}."
-    )
-
-
-def _doubts(table: Table, rates: Array, conditional: bool) -> Iterator[Caution]:
-    for key, values in table.keys.select_dtypes(exclude="number").items():
-        folded = {label: words.plain(label).strip(".,;") for label in values.unique()[:5000]}
-        if len(set(folded.values())) == len(folded):
-            continue
-        twins = table.keys.assign(**{key: values.map(folded).fillna(values)}).duplicated(keep=False)
-        if len(alike := values[twins].unique()):
-            yield Caution(f"The key {key} has labels that differ only in spelling: {listing(map(repr, alike), 4)}.")
-    if conditional:
-        return
-    if (high := np.flatnonzero(np.any(rates > 1, axis=1) | (np.nan_to_num(rates) @ table.width > HIGHEST_TFR))).size:
-        first = table.where(high[0], int(np.nanargmax(rates[high[0]])))
-        yield Caution(
-            f"Rates are higher than any population's in {plural(len(high), 'schedule')}, first at {first}. "
-            "Check the unit and the decimal mark."
-        )
-
-
-def _without_totals(table: Table) -> Table:
-    if "order" not in table.keys:
-        raise InputError("has no birth orders. A fertility table needs rates, or births and exposure, by parity.")
-    keep = np.array(table.keys["order"] != "all")
-    values = {name: array[keep] for name, array in table.values.items()}
-    if "exposure" in values:
-        # Exposure by parity covers fewer years than the births do.
-        keep[keep] = has = ~np.isnan(values["exposure"]).all(axis=1)
-        values = {name: array[has] for name, array in values.items()}
-    return replace(table, keys=table.keys[keep].reset_index(drop=True), present=table.present[keep], values=values)
-
-
-def _exposure_by_parity(table: Table) -> bool:
-    if "exposure" not in table.values or "order" not in table.keys:
-        return False
-    by_population = pd.DataFrame(table.values["exposure"]).groupby(frame_ids(table.keys.drop(columns="order")))
-    return bool((by_population.max() > 1.2 * by_population.min()).to_numpy().mean() > 0.2)
-
-
-def _check_kind(table: Table, conditional: bool) -> None:
-    tidy, values = table.tidy, table.values
-    if not set(values) - {"exposure", "parity_exposure"}:
-        raise InputError("holds exposure only. Give the file of births, and this one with --exposure.")
-    if "births" in values and not {"exposure", "rate", "value"} & set(values):
-        raise InputError(f"holds counts of births without exposure. {NEEDS_EXPOSURE}.")
-    worded = any(words.CONDITIONAL.search(words.plain(text)) for text in tidy.headings + tidy.titles)
-    by_parity = "conditional" in values or worded or tidy.by_parity or _exposure_by_parity(table)
-    if by_parity and not conditional:
-        raise ByParityError(
-            "holds conditional rates or exposure by parity, not age-specific rates of all women. Give it to "
-            "'natality fertility-table', or use rates by birth order such as the HFD's asfrRRbo.txt."
-        )
-    if conditional and not by_parity:
-        raise InputError(
-            "holds rates of all women, and a fertility table needs them by parity. Give conditional rates "
-            "(the HFD's mi.txt, or a 'parity' column from 0), or births by order with --exposure by parity."
-        )
-
-
-def _rates(table: Table, per: float | None, conditional: bool) -> tuple[Array, str]:
-    values = table.values
-    stated = next((values[name] for name in ("rate", "value", "conditional") if name in values), None)
-    counted = "births" in values and "exposure" in values
-    if counted:
-        _check_exposure(table)
-    if stated is None:
-        rates = ratio(values["births"], values["exposure"])
-        typical = np.median(np.nan_to_num(moments(rates * table.width, table.age)[0]))
-        if typical > HIGHEST_TFR and not conditional:
-            raise InputError(f"births over exposure give a TFR of {typical:,.0f}. Are the women counted in thousands?")
-        return rates, "births divided by exposure"
-    grounds = "as --per says"
-    if per is not None and not 0 < per < np.inf:
-        raise InputError(f"--per must be a number of women above 0, not {per:g}.")
-    if per is None and counted:
-        per, grounds = unit_from_counts(stated, values["births"], values["exposure"]), "as the counts show"
-        if per is None and np.nansum(stated) > 0:
-            table.tidy.notes.append("The rates are not births over exposure, so the counts are set aside.")
-            del values["births"], values["exposure"]
-    if per is None and conditional and np.nanmedian(stated) < 1:
-        per, grounds = 1.0, "judged by their size"
-    if per is None:
-        per, grounds = unit(table, stated)
-    rates = stated / per
-    if counted and "births" in values and not table.tidy.exact:
-        exact = ratio(values["births"], values["exposure"])
-        if _rounds_to(exact * per, stated):
-            return np.where(
-                np.isnan(exact), rates, exact
-            ), "births divided by exposure, which round to the file's rates"
-    return rates, f"births per {'woman' if per == 1 else f'{per:,.0f} women'}, {grounds}"
-
-
-def _rounds_to(exact: Array, stated: Array) -> bool:
-    digits = next((k for k in range(8) if np.allclose(stated, stated.round(k), 0, 1e-11, equal_nan=True)), None)
-    return digits is not None and not (np.abs(exact - stated) > 0.5001 * 10.0**-digits).any()
-
-
-def _check_exposure(table: Table) -> None:
-    births, exposure = table.values["births"], table.values["exposure"]
-    if (lost := np.argwhere((births > 0) & (exposure == 0))).size:
-        raise InputError(
-            f"{table.where(*lost[0])} has births but no exposure ({plural(len(lost), 'such cell')}). Mend the counts."
-        )
-    unmatched = np.argwhere((births > 0) & np.isnan(exposure))
-    if unmatched.size:
-        table.tidy.notes.append(
-            f"No exposure is given for {plural(len(unmatched), 'cell')} with births, first "
-            f"{table.where(*unmatched[0])}."
-        )
-
-
-def _joined(table: Table, options: ReadOptions) -> Array:
-    """The exposure of a second file, on the schedules and ages of the first."""
-    own: ReadOptions = {"exposure_column": options.get("exposure_column"), "ages": options.get("ages")}
-    other = read_table(options["exposure"], own)
-    name = next((name for name in ("exposure", "parity_exposure", "value") if name in other.values), None)
-    if name is None:
-        raise InputError("the file given with --exposure holds births or rates, not numbers of women.")
-    shared = [key for key in other.keys if key in table.keys]
-    index, wanted = (
-        pd.MultiIndex.from_frame(keys[shared].astype(str).assign(_=0)) for keys in (other.keys, table.keys)
-    )
-    if not index.is_unique:
-        extra = listing(key for key in other.keys if key not in shared)
-        raise InputError(f"the exposure file has the keys {extra}, which the births lack. Name the columns alike.")
-    rows = index.get_indexer(wanted)
-    if (rows < 0).all():
-        raise InputError(f"the exposure file has nothing for {labels_of(table.keys.head(1))[0]} or any other schedule.")
-    # Single years of exposure add up to the births' groups.
-    inside = (other.age[:, None] >= table.age) & ((other.age + other.width)[:, None] <= table.age + table.width + 1e-9)
-    women = other.values[name]
-    whole = np.isclose((~np.isnan(women) * other.width) @ inside, table.width)
-    exposure = np.where(whole, np.nan_to_num(women) @ inside, np.nan)[rows]
-    exposure[(rows < 0)[:, None] | ~table.present] = np.nan
-    if np.isnan(exposure).all():
-        first = span_label(table.age[0], table.width[0])
-        raise InputError(f"the exposure file's ages do not add up to those of the births, such as {first}.")
-    return exposure
+def _women_reading(container: Container, options: ReadOptions) -> Reading:
+    """The options that a refusal offers are those of the first file, so it is told again for the second."""
+    reading, _ = find_reading(container, options, Purpose.WOMEN)
+    if reading.fault is None or options.get("layout") is not None:
+        return reading
+    message = str(reading.fault).replace("--sheet", "--exposure-sheet").replace("--rate-column", "--exposure-column")
+    remedy = "Other options for this second file go in a layout (read it with --save-layout), for --exposure-layout."
+    return replace(reading, fault=InputError(f"{message} {remedy}"))

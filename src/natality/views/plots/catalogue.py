@@ -45,7 +45,7 @@ _MOST = 24
 
 
 def _panels(result: Analysis, kind: str | None) -> list[Panel]:
-    kinds = KINDS[result.kind]
+    kinds = KINDS.get(result.kind, {})
     for name in [choice("kind of figure", kind, kinds)] if kind else kinds:
         if panels := kinds[name](result):
             return panels

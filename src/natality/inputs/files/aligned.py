@@ -1,0 +1,90 @@
+"""Text whose columns are lined up with spaces, as cells."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from natality.core.arrays import Array
+from natality.errors import InputError
+from natality.inputs.files.cells import WIDE, Cells, Stacked
+from natality.inputs.files.columns import Column
+from natality.inputs.files.containers import check_cells
+from natality.inputs.files.kinds import has
+
+_SAMPLE = 1000  # lines looked at for labels of several words
+
+
+def aligned_cells(data: bytes) -> Cells:
+    """Columns set apart by spaces. Lines of another length above and below the table are kept whole."""
+    lines = pc.split_pattern(pa.array([data], pa.large_binary()).cast(pa.large_string()), "\n").values
+    trimmed = pc.utf8_trim_whitespace(lines)
+    figured = has(trimmed, r"\S\s.*(?:[\d.:]|\sNA)$")
+    if not figured.any():
+        return Cells([Column.of(trimmed)], np.arange(len(lines)) + 1)
+    fields = pc.utf8_split_whitespace(trimmed)
+    count = pc.list_value_length(fields).to_numpy()
+    width = int(np.bincount(count[figured]).argmax())
+    body = np.flatnonzero(figured & (count == width))
+    header = next((k for k in range(body[0] - 1, -1, -1) if re.search(r"\w", trimmed[k].as_py())), body[0])
+    numeric = has(trimmed, r"\s[\d.,]+$|^[\d+-]+$")
+    uneven = (count[header + 1 : body[-1] + 2][numeric[header + 1 : body[-1] + 2]] != width).any()
+    gapped = uneven or _has_phrases(trimmed, header, body, count[header] > width)
+    if gapped and (cells := _gapped(trimmed.to_pylist(), lines.to_pylist(), numeric)) is not None:
+        return cells
+    check_cells(len(lines), width)
+    # R leaves out the blank corner above its row names.
+    quoted = trimmed[int(header)].as_py().startswith('"') and trimmed[int(body[-1])].as_py().startswith('"')
+    cornered = count[header] == width - 1 and (quoted or lines[int(header)].as_py()[:1].isspace())
+    return _split_evenly(trimmed, fields, width, header if cornered else None)
+
+
+def _has_phrases(trimmed: pa.Array, header: int, body: Array, long_header: bool) -> bool:
+    """Whether lines have both single spaces and wider gaps, as they do where labels are several words."""
+    some = trimmed.take([header, *body[:_SAMPLE]])
+    phrases = int(has(some, r"\S \S.*\S  +\S|\S  +\S.*\S \S").sum())
+    return phrases > (len(some) - 1) / 2 or (phrases > 0 and long_header)
+
+
+def _split_evenly(trimmed: pa.Array, fields: pa.Array, width: int, cornered: int | None) -> Cells:
+    """Lines of ``width`` fields as they are, the header ``cornered`` one place to the right, and others whole."""
+    whole = pc.list_value_length(fields).to_numpy() != width
+    offsets = fields.offsets.to_numpy()[:-1]
+    values, blank = pa.concat_arrays([pc.utf8_trim(fields.values, '"'), trimmed]), -1
+    places = np.where(whole, blank, offsets + np.arange(width)[:, None])
+    places[0, whole] = len(fields.values) + np.flatnonzero(whole)
+    if cornered is not None:
+        places[:, cornered] = [blank, *(offsets[cornered] + np.arange(width - 1))]
+
+    def column(at: Array) -> Column:
+        return Column.of(values.take(pa.array(at, mask=at == blank)))
+
+    columns = Stacked(column(places.ravel()), width) if width > WIDE else list(map(column, places))
+    return Cells(columns, np.arange(len(trimmed)) + 1)
+
+
+def _gapped(trimmed: list[str], lines: list[str], numeric: Array) -> Cells | None:
+    """Labels with spaces in them: split at wider gaps, or where blank cells make that uneven, by position."""
+    rows = [re.split(r"\s{2,}", line) for line in trimmed]
+    body: list[int] = [k for k in np.flatnonzero(numeric).tolist() if len(rows[k]) > 1]
+    if not body:
+        return None
+    width = max(len(rows[k]) for k in body)
+    first = body[0]
+    if all(len(rows[k]) == width for k in body[1:]) and len(rows[first]) >= width - 1:
+        for k in range(max(0, first - 2), first + 1):
+            if len(rows[k]) == width - 1 and lines[k].startswith("  "):
+                rows[k].insert(0, "")
+        return Cells.of_rows(rows)
+    first -= first > 0 and len(rows[first - 1]) > 1
+    block = "\n".join(lines[first : body[-1] + 1])
+    table = pd.read_fwf(
+        io.StringIO(block), header=None, dtype=str, keep_default_na=False, infer_nrows=10**7, skip_blank_lines=False
+    ).fillna("")
+    if table.shape[1] < width:
+        uneven = next(k for k in body if len(rows[k]) != width)
+        raise InputError(f"row {uneven + 1} has too few values, and the columns do not line up. Mark gaps with '.'.")
+    return Cells.of_rows([[line] for line in trimmed[:first]] + table.to_numpy().tolist())

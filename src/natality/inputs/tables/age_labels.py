@@ -1,0 +1,169 @@
+"""What one label says of an age, and whether some labels are a run of childbearing ages."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from math import inf
+
+from natality.inputs import words
+
+_NUMBER = re.compile(r"(?<![\d.,])(\d{1,2}(?:[.,]\d+)?)(?![\d]|[.,]\d)")
+_PLAIN = re.compile(r"([0-9]++)(?:\.[0-9]++)?")
+_JOIN = re.compile(
+    r"\D{0,9}?(?:[-–—−‐‑~〜/]|\.\.|\b(?:to|through|a|ate|al|bis|tot|till?|do|до|und|and|y|t)\b|^ $)\D{0,12}"
+)
+_BELOW = re.compile(
+    r"[<≤]|\b(?:under|less|below|younger|before|up to|lt|le|u|moins|avant|menos|menor\w*|hasta|meno|fino|unter|bis"
+    r"|junger|jonger|onder|alle|ponizej|mniej|do|до|моложе|младше)(?![^\W\d])|未満|以下|미만|\d ?[-–]$|^[-–] ?\d"
+)
+_ABOVE = re.compile(
+    r"[+>≥]|\b(?:over|more|older|above|up|plus|ge|gt|mas|mais|oltre|piu|alter|mehr|uber|ouder|meer|yli|wiecej|старше"
+    r"|более)(?![^\W\d])|\dp$|以上|이상"
+)
+_STRICTLY_BELOW = re.compile(
+    r"^\D*?(?:<(?!=)|under|less than|below|lt|moins|menos|menor|unter|jonger|alle)\D*+\d|未満|미만"
+)
+_UNITS = re.compile(
+    r"\b(?:y|yrs?|years?|old|ages?|aged|ans|anos|anni|jahren?|jaar|ar|lat|let|лет|года?|and|or)\b|歳|岁|세"
+)
+# What a spreadsheet makes of "10-14".
+_DATE = re.compile(
+    r"(?i)o[ck]t\w*[-./ ](?:20)?14|14[-./ ]+o[ck]t\w*\.?|\d{4}-10-14.*|2014-10-01.*|(?:10/14|14[/.]10)[/.]\d{4}"
+)
+# As pandas and R label what they cut.
+_INTERVAL = re.compile(r"([\[(\]])(-?inf|-?\d{1,3}(?:\.\d+)?)[,;] ?(inf|\d{1,3}(?:\.\d+)?)([)\[\]])", re.IGNORECASE)
+_LONGEST = 200  # characters; a longer text is a note
+YOUNGEST = 10  # no mother is younger
+_OLDEST = 90  # a group that ends here or later is an open one
+_PRIME = 25, 30  # every run of childbearing ages reaches the first of these and starts by the second
+
+
+@dataclass(frozen=True)
+class Age:
+    """A label's numbers. ``side`` is -1 or 1 for a group that is open below or above."""
+
+    low: float
+    high: float | None = None
+    side: int = 0
+    strict: bool = False  # the last number is not part of the group
+    rest: str = ""  # the label's other words
+    doubtful: bool = False  # closed on the right, which means other ages if whole years were cut
+
+    @property
+    def bare(self) -> bool:
+        return self.high is None and not self.side
+
+
+@lru_cache(maxsize=65536)
+def parse_age(label: str) -> Age | None:
+    if len(label) > _LONGEST:
+        return None
+    if plain := _PLAIN.fullmatch(label):  # the commonest case by far
+        return Age(float(label)) if len(plain[1]) <= 2 else None
+    if _DATE.fullmatch(label):
+        return Age(10, 14)
+    if interval := _INTERVAL.fullmatch(label):
+        return _cut(*interval.groups())
+    text = _spelt_plainly(label)
+    if re.search(r"\d{4}-\d\d|\d[eE][+-]?\d", text):
+        return None
+    match list(_NUMBER.finditer(text)):
+        case [only]:
+            return _single(text, _value(only))
+        case [first, last] if _JOIN.fullmatch(text[first.end() : last.start()]) and _value(first) <= _value(last):
+            return _range(text, first, last)
+    return None
+
+
+def _value(number: re.Match[str]) -> float:
+    return float(number[1].replace(",", "."))
+
+
+def _spelt_plainly(label: str) -> str:
+    # A code may stand before the label.
+    text = words.without_units(re.sub(r"^(?=[^:]*\d)[\w-]++: ?(?=.*\d)", "", label))
+    # A variable's name may run the limits together, as in asfr1519, and R turns 15-19 into X15.19.
+    together = re.fullmatch(r"([a-z][a-z .]*?)([1-5][05])(\d\d)()", text)
+    dotted = re.fullmatch(r"([a-z][a-z .]*?)([1-5]\d)\.{1,3}([1-6]\d)([a-z .]*)", text)
+    if (name := together or dotted) and int(name[3]) - int(name[2]) in ((4,) if together else (1, 2, 4, 5, 9)):
+        return f"{name[1]} {name[2]}-{name[3]} {name[4]}".replace(".", " ")
+    return re.sub(r"(?<=[a-z])\.(?=\d)|(?<=\d)\.(?=[a-z])|(?<=[a-z])\.(?=[a-z])", " ", text)
+
+
+def _range(text: str, first: re.Match[str], last: re.Match[str]) -> Age:
+    low, high = _value(first), _value(last)
+    strict = bool(re.search(r"under|unter|<|less", text[first.end() : last.start()]))
+    rest = _tidy(f"{text[: first.start()]} {text[last.end() :]}")
+    if high >= _OLDEST > low > YOUNGEST:
+        return Age(low, side=1, rest=rest)
+    if low == 0 and YOUNGEST < high < _PRIME[0]:  # how the UN writes "under 15"
+        return Age(high, side=-1, strict=strict, rest=rest)
+    return Age(low, high, strict=strict, rest=rest)
+
+
+def _single(text: str, value: float) -> Age:
+    below, above = _BELOW.search(text), _ABOVE.search(text)
+    side = -1 if below and (not above or "up to" in text) else 1 if above else 0
+    if re.search(r"\d ?[-–]$", text) and value >= _PRIME[1]:
+        side = 1  # the HFD's "12-" is open below, and a Nordic "45-" above
+    rest = _NUMBER.sub(" ", _ABOVE.sub(" ", _BELOW.sub(" ", text)))
+    return Age(value, side=side, strict=bool(_STRICTLY_BELOW.search(text)), rest=_tidy(rest))
+
+
+def _cut(opening: str, first: str, last: str, closing: str) -> Age:
+    # pandas moves the lowest limit down by 0.001 to include it.
+    low, high, lowest = round(float(first), 1), float(last), first.endswith(".999")
+    closed_right = closing == "]"
+    # (14, 19] can only be the usual group of completed years, and (15, 20] that of exact ages.
+    completed = closed_right and (
+        opening == "[" or (high % 5 == 4 and high - low > 1) or (high == inf and low % 5 == 4)
+    )
+    low += completed and opening != "[" and not lowest
+    doubtful = closed_right and not completed
+    if high == inf:
+        return Age(low, side=1)
+    if low <= 0:
+        return Age(high, side=-1, strict=not completed)
+    return Age(low, high, strict=not completed, doubtful=doubtful)
+
+
+def _tidy(rest: str) -> str:
+    return " ".join(re.sub(r"[^\w]+", " ", _UNITS.sub(" ", rest)).split())
+
+
+def looks_like_ages(labels: Sequence[str]) -> bool:
+    """Whether labels with no heading to vouch for them form a run of childbearing ages."""
+    ages = [age for label in dict.fromkeys(labels) if (age := parse_age(label))]
+    lows = sorted({age.low for age in ages})
+    if len(lows) < 3 or lows[0] > _PRIME[1] or lows[-1] < _PRIME[0]:
+        return False
+    if len({age.low for age in ages if age.high is not None and age.low >= YOUNGEST}) >= max(2, len(lows) / 8):
+        return True
+    steps = Counter(round(b - a, 6) for a, b in pairwise(lows))
+    step, count = steps.most_common(1)[0]
+    return (
+        step in (1, 2, 5, 10)
+        and count >= max(3, 0.8 * (len(lows) - 1))
+        and lows[-1] - lows[0] >= 15
+        and lows[0] % 0.5 == 0
+    )
+
+
+def is_age(label: str) -> bool:
+    """Not a total such as "Total 1", whose number is a footnote's."""
+    age = parse_age(label)
+    return age is not None and not (age.bare and words.TOTAL.search(age.rest) and "age" not in words.plain(label))
+
+
+def is_fertile(label: str) -> bool:
+    age = parse_age(label)
+    return age is not None and max(age.low, age.high or 0) >= YOUNGEST
+
+
+def words_beside(label: str) -> str:
+    """What a label says besides its age."""
+    age = parse_age(label)
+    return (age.rest if age else "") + "".join(f" per {per:g}" for per in words.per_in(label) if per > 1)

@@ -1,0 +1,213 @@
+"""From the long form to arrays of shape (schedules, ages)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array, first_rows, frame_ids, group_ids
+from natality.core.keys import period_of, typed
+from natality.errors import InputError, listing, plural
+from natality.inputs import words
+from natality.inputs.files.columns import Column, end_to_end
+from natality.inputs.files.containers import check_cells
+from natality.inputs.files.kinds import is_number
+from natality.inputs.tables.age_labels import is_age, parse_age
+from natality.inputs.tables.applying import spans as ages
+from natality.inputs.tables.applying.orders import spelt_orders
+from natality.inputs.tables.applying.table import Table
+from natality.inputs.tables.applying.tidy import Tidy
+from natality.inputs.tables.layout.model import AGE, ORDER, Layout
+
+_MOST_YEARS = 2000  # labels of a key that may be years
+_MARK = re.compile(r"(?<=\d{4})(\.0|\s*([*¹²³]+|\(\w{1,3}\)|\[[^\]]*\]|[pre]))$")
+_YEAR_AS_POWER = re.compile(r"[12](\.\d{1,3})?[eE]\+?0?3")
+
+
+def assemble(tidy: Tidy, layout: Layout) -> Table:
+    if AGE not in tidy.labels:
+        problem = 'gives no ages. Give a column the role "age", or name their header row under [table.across].'
+        raise layout.origin.fault(("table", 0, "columns"), problem)
+    tidy, by_parity = spelt_orders(tidy, layout.as_saved)
+    tidy, unaged = split_at_ages(tidy, layout)
+    if layout.as_saved:
+        tidy = _with_repeats_apart(tidy)
+    keys, owner = keys_of(tidy, layout.as_saved)
+    notes = list(tidy.notes)
+    exact = ages.has_exact_widths(tidy, layout)
+    spans, slot = ages.exact_spans(tidy) if exact else ages.labelled_spans(tidy, owner, len(keys), notes)
+    spans, slot, definition = ages.defined(tidy, layout, spans, slot)
+
+    check_cells(len(keys), len(spans), ages.MOST_CELLS)
+    listed = np.zeros((len(keys), len(spans)), dtype=bool)
+    cell = owner * len(spans)
+    cell += slot
+    listed.ravel()[cell] = True
+    if np.count_nonzero(listed) < len(cell):
+        tidy = _closed_before_open(tidy, cell, listed.size)
+    values = {name: _scatter(tidy, name, cell, listed) for name in tidy.values}
+    known = np.any([~np.isnan(array) for name, array in values.items() if name != "tfr"], axis=0)
+    if not known.any() and not layout.as_saved:
+        raise InputError("has ages but no numbers: every value is missing. Check the download.")
+    present = ages.covers(spans, listed, known, notes)
+    if not exact:
+        ages.mark_fragments(spans, present, keys)
+
+    margins = _margins(tidy, unaged, owner, len(keys))
+    if "tfr" in values:
+        margins["tfr", "tfr"] = np.fmax(np.fmax.reduce(values.pop("tfr"), axis=1), margins.get(("tfr", "tfr"), np.nan))
+    if not (present.shape == listed.shape and present.all()):
+        grown = ((0, 0), (0, len(spans) - listed.shape[1]))
+        listed = np.pad(listed, grown) & present
+        values = {
+            name: np.where(present, np.pad(each, grown, constant_values=np.nan), np.nan)
+            for name, each in values.items()
+        }
+    age, width = np.array(spans).T
+    table = Table(
+        keys,
+        age,
+        width,
+        present,
+        listed,
+        values,
+        margins,
+        _negatives(tidy),
+        definition=definition,
+        by_parity=by_parity or layout.by_parity,
+        notes=tuple(notes),
+        has_open_ages=any(
+            each and (each.side or (each.bare and each.rest)) for each in map(parse_age, tidy.age.labels)
+        ),
+    )
+    return _in_order(table, known.any(axis=1) | (not layout.drop_empty))
+
+
+def split_at_ages(tidy: Tidy, layout: Layout) -> tuple[Tidy, Tidy | None]:
+    """The rows with an age, and those of totals and unknown ages."""
+    test = is_number if layout.as_saved else is_age
+    if all(map(test, tidy.age.labels)):
+        return tidy, None
+    aged = tidy.age.test(test)
+    unaged = tidy.take(np.flatnonzero(~aged))
+    if not aged.any():
+        raise InputError(f"the age column holds no ages, but {listing(unaged.age.labels)}. Name it with --age-column.")
+    if named := [label for label in unaged.age.labels if label]:
+        tidy = tidy.noting(f"Not ages, but totals or the like: {listing(map(repr, named), 5)}.")
+    return tidy.take(np.flatnonzero(aged)), unaged
+
+
+def _with_repeats_apart(tidy: Tidy) -> Tidy:
+    """Schedules that were saved with the same keys are told apart by a number."""
+    cell = group_ids((column.codes for column in tidy.labels.values()), len(tidy.lines))
+    if cell.max() + 1 == len(cell):
+        return tidy
+    repeat = pd.Series(cell).groupby(cell).cumcount() + 1
+    name = "schedule_2" if "schedule" in tidy.labels else "schedule"
+    return replace(tidy, labels=tidy.labels | {name: Column.of(repeat.astype(str).tolist())})
+
+
+def _year(label: str) -> str:
+    return f"{float(label):.0f}" if _YEAR_AS_POWER.fullmatch(label) else _MARK.sub("", label[:40])
+
+
+def _without_marks(column: Column) -> Column:
+    """Years without their footnote marks and dress: ``2020 (p)``, ``2020*``, ``2020.0``, ``2e3``."""
+    if len(column.texts) > _MOST_YEARS:
+        return column
+    years = list(map(_year, column.labels))
+    return column.relabel(years) if all(map(period_of, years)) and len(set(years)) == len(years) else column
+
+
+def keys_of(tidy: Tidy, as_saved: bool = False) -> tuple[pd.DataFrame, Array]:
+    """The keys of the schedules, and each row's schedule."""
+    owner = group_ids((column.codes for column in tidy.keys.values()), len(tidy.lines))
+    first = first_rows(owner)
+    keys = pd.DataFrame(index=range(len(first)))
+    for name, whole in tidy.keys.items():
+        column = whole.take(first) if as_saved else _without_marks(whole.take(first))
+        values = pd.Series(column.labels, dtype=str) if name == ORDER else typed(column.labels)
+        keys[name] = values.take(column.codes).reset_index(drop=True)
+    return keys, owner
+
+
+def _negatives(tidy: Tidy) -> dict[str, str]:
+    found = {}
+    for name, values in tidy.values.items():
+        if (rows := np.flatnonzero(values < 0)).size:
+            found[name] = (
+                f"row {tidy.lines[rows[0]]}, age {tidy.age[rows[0]]}: the value {values[rows[0]]:g} is negative "
+                f"({plural(len(rows), 'such value')}). Leave missing values blank."
+            )
+    return found
+
+
+def _closed_before_open(tidy: Tidy, cell: Array, size: int) -> Tidy:
+    """Beside 75-79, the group 75+ is a total and not the same ages again."""
+    is_open = tidy.age.test(lambda label: (age := parse_age(label)) and age.side)
+    values = {}
+    for name, figures in tidy.values.items() if is_open.any() else ():
+        taken = np.zeros(size, dtype=bool)
+        taken[cell[~is_open & ~np.isnan(figures)]] = True
+        values[name] = np.where(is_open & taken[cell], np.nan, figures)
+    return replace(tidy, values=tidy.values | values)
+
+
+def _scatter(tidy: Tidy, name: str, cell: Array, listed: Array) -> Array:
+    values = tidy.values[name]
+    array = np.full(listed.size, np.nan)
+    if np.count_nonzero(listed) == len(cell):  # no cell comes twice
+        array[cell] = values
+        return array.reshape(listed.shape)
+    rows = np.flatnonzero(~np.isnan(values))
+    array[cell[rows]] = values[rows]
+    if name != "tfr" and (clash := rows[array[cell[rows]] != values[rows]]).size:
+        first, second = clash[0], rows[cell[rows] == cell[clash[0]]][-1]
+        raise InputError(
+            f"age {tidy.age[first]} appears twice with different values: {values[first]:g} in row "
+            f"{tidy.lines[first]} and {values[second]:g} in row {tidy.lines[second]}. Remove one, or name "
+            "the columns that tell them apart with --keys."
+        )
+    return array.reshape(listed.shape)
+
+
+def margin_in(label: str) -> str:
+    """Whether a label in the place of an age stands for the ``tfr``, the ``unknown`` ages, their ``total``, or none."""
+    text = words.plain(label)
+    if words.TFR.search(text):
+        return "tfr"
+    return "unknown" if words.UNKNOWN.search(text) else "total" if words.TOTAL.search(text) else ""
+
+
+def _margins(tidy: Tidy, unaged: Tidy | None, owner: Array, count: int) -> dict[tuple[str, str], Array]:
+    """What the file says of each schedule beside its ages."""
+    if unaged is None:
+        return {}
+    first = first_rows(owner)
+    both = (end_to_end([column.take(first), unaged.labels[name]]).codes for name, column in tidy.keys.items())
+    schedule = group_ids(both, count + len(unaged.lines))[count:]
+    kinds = unaged.age.relabel(map(margin_in, unaged.age.labels))
+    margins = {}
+    for measure, values in unaged.values.items():
+        for kind in ["tfr"] if measure == "tfr" else filter(None, kinds.labels):
+            rows = np.flatnonzero((schedule < count) & ~np.isnan(values) & (kinds.equals(kind) | (measure == "tfr")))
+            if len(rows):
+                margins[kind, measure] = np.full(count, np.nan)
+                margins[kind, measure][schedule[rows[::-1]]] = values[rows[::-1]]  # of several, the first
+    return margins
+
+
+def _in_order(table: Table, kept: Array) -> Table:
+    """The ages rising, and the schedules in the file's order, but with each population's years and orders together."""
+    keys = table.keys
+    levels = [frame_ids(keys.iloc[:, : k + 1]) for k in reversed(range(keys.shape[1]))]
+    rows = np.lexsort(levels) if levels else np.arange(len(keys))
+    if not kept.all():
+        table = table.noting(f"Set aside {plural(int((~kept).sum()), 'schedule')} without a single number.")
+    columns = np.lexsort((table.width, table.age))
+    if (np.diff(columns) < 0).any():
+        arrays = {name: getattr(table, name)[..., columns] for name in ("age", "width", "present", "listed")}
+        table = replace(table, values={name: each[:, columns] for name, each in table.values.items()}, **arrays)
+    unmoved = kept.all() and (np.diff(rows) > 0).all() and table.present.any(axis=0).all()
+    return table if unmoved else table.take(rows[kept[rows]])

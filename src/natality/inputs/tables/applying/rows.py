@@ -1,0 +1,99 @@
+"""The rows of one table that hold data, and the labels that they carry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.notes import Caution
+from natality.errors import InputError, listing, plural, unknown
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.columns import Column
+from natality.inputs.files.kinds import NUMBER
+from natality.inputs.tables.age_labels import is_fertile, parse_age
+from natality.inputs.tables.layout.model import VALUE_ROLES, Block, Role
+from natality.inputs.tables.layout.places import label_in, row_mask
+
+
+@dataclass(frozen=True)
+class Body:
+    cells: Cells
+    listed: Array  # the rows that the layout lists, as indexes
+    rows: Array  # those of them that hold data
+    notes: list[str]
+
+    @property
+    def _index(self) -> Array | slice:
+        """A slice where that will do, since it is much quicker on a long file."""
+        first, last = int(self.rows[0]), int(self.rows[-1])
+        return slice(first, last + 1) if last - first + 1 == len(self.rows) else self.rows
+
+    def runs(self, places: Sequence[int]) -> list[Column]:
+        index = self._index
+        key = (index.start, index.stop) if isinstance(index, slice) else hash(index.tobytes())
+        if len(places) == 1:
+            return [self.cells.once(("cut", places[0], key), lambda: self.cells.columns[places[0]].take(index))]
+        return self.cells.once(("cut", tuple(places), key), lambda: self.cells.runs(places, index))
+
+    def column(self, k: int, fill: bool = False) -> Column:
+        if fill:
+            return self.cells.columns[k].take(self.listed).filled_down().take(np.searchsorted(self.listed, self.rows))
+        return self.runs([k])[0]
+
+    def section(self, dimension: str, rows: Sequence[int]) -> Column:
+        heads = np.array(rows, dtype=int) - 1
+        texts = [label_in(dimension, next(filter(None, row), "")) for row in self.cells.rows(heads)]
+        return Column.of(["", *texts]).take(np.searchsorted(heads, self.rows))
+
+
+def with_figures(cells: Cells, places: Sequence[int]) -> Array:
+    """Which rows have a number in any of these columns."""
+    return np.any(cells.kinds[list(places)] == NUMBER, axis=0)
+
+
+def with_an_age(ages: Column, figured: Array, asked: Array) -> Array:
+    """Of the rows ``asked``, those whose age is worded like the ages with figures: a missing value, not a note."""
+    usual = {age.rest for label in ages.take(figured).labels if (age := parse_age(label))}
+
+    def is_usual(label: str) -> bool:
+        age = parse_age(label)
+        return age is not None and is_fertile(label) and (age.rest in usual or not age.rest or not usual)
+
+    return ages.take(asked).test(is_usual)
+
+
+def body_of(cells: Cells, block: Block, everything: bool = False) -> Body:
+    """For a placed block. With ``everything``, rows without a number count too."""
+    mask = row_mask(block.data_rows, len(cells)) & (cells.filled > 0)
+    mask[[row - 1 for rows in (block.header_rows, *block.sections.values()) for row in rows]] = False
+    listed = np.flatnonzero(mask)
+    roles = {int(k): role for k, role in block.columns.items()}
+    figured = with_figures(cells, [k for k, role in roles.items() if role.role in VALUE_ROLES])
+    data = np.ones(len(listed), dtype=bool) if everything else figured[listed]
+    age = next((k for k, role in roles.items() if role.role == "age"), None)
+    if age is not None and not data.all():
+        data[~data] = with_an_age(cells.columns[age], listed[data], listed[~data])
+    if not data.any():
+        raise InputError("has headings but no rows of numbers. Check the file, or give --header-row.")
+    notes = [f"Set aside {plural(int((~data).sum()), 'row')} without numbers."] * (not data.all())
+    if (end := block.data_rows[-1][1]) and end < len(cells) and figured[end] and _alike(cells, end - 1, end):
+        notes.append(Caution(f"The table is read up to row {end}, but row {end + 1} has figures too. See data_rows."))
+    body = Body(cells, listed, listed[data], notes)
+    for k, wanted in block.keep.items():
+        body = _keeping(body, int(k), roles.get(int(k), Role()).fill, wanted)
+    return body
+
+
+def _alike(cells: Cells, row: int, other: int) -> bool:
+    return bool(np.array_equal(cells.kinds[:, row], cells.kinds[:, other]))
+
+
+def _keeping(body: Body, k: int, fill: bool, wanted: Sequence[str]) -> Body:
+    column = body.column(k, fill)
+    for label in wanted:
+        if label not in column.labels:
+            raise unknown("label to keep", label, column.labels)
+    if not (kept := column.test(lambda label: label in wanted)).any():
+        raise InputError(f"no row is left by keep = [{listing(wanted)}]. Choose from: {listing(column.labels)}.")
+    return Body(body.cells, body.listed, body.rows[kept], body.notes)

@@ -1,0 +1,75 @@
+"""A file's figures by schedule and age, still in the file's own units."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array
+from natality.core.keys import labels_of
+from natality.inputs.tables.age_intervals import span_label
+
+
+@dataclass(frozen=True)
+class Table:
+    """The arrays are (schedules, ages), but for the margins, which have a value for each schedule."""
+
+    keys: pd.DataFrame
+    age: Array
+    width: Array
+    present: Array
+    listed: Array  # the cells that the file has a row for, as against the gaps between them
+    values: dict[str, Array]  # by measure
+    margins: dict[tuple[str, str], Array] = field(default_factory=dict)  # by total, unknown or tfr; and by measure
+    negative: dict[str, str] = field(default_factory=dict)  # by measure: where its first negative value is
+    contradicted: Array | None = None
+    definition: str = "completed years"
+    by_parity: bool = False
+    notes: tuple[str, ...] = ()
+    has_open_ages: bool = False
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def take(self, rows: Array) -> "Table":
+        """Some schedules, on the ages that any of them has."""
+        columns = np.flatnonzero(self.present[rows].any(axis=0))
+        cells = np.ix_(rows, columns)
+        return replace(
+            self,
+            keys=self.keys.iloc[rows].reset_index(drop=True),
+            age=self.age[columns],
+            width=self.width[columns],
+            present=self.present[cells],
+            listed=self.listed[cells],
+            values={name: values[cells] for name, values in self.values.items()},
+            margins={name: values[rows] for name, values in self.margins.items()},
+            contradicted=None if self.contradicted is None else self.contradicted[rows],
+        )
+
+    def having(self, **values: Array) -> "Table":
+        return replace(self, values=self.values | values)
+
+    def without(self, *measures: str) -> "Table":
+        return replace(self, values={name: values for name, values in self.values.items() if name not in measures})
+
+    def without_keys(self, keys: list[str]) -> "Table":
+        return replace(self, keys=self.keys.drop(columns=keys))
+
+    def renamed(self, measures: dict[str, str]) -> "Table":
+        return replace(
+            self,
+            values={measures.get(name, name): values for name, values in self.values.items()},
+            margins={(kind, measures.get(name, name)): values for (kind, name), values in self.margins.items()},
+            negative={measures.get(name, name): text for name, text in self.negative.items()},
+        )
+
+    def noting(self, *notes: str) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def name(self, row: int) -> str:
+        return labels_of(self.keys.iloc[[row]])[0]
+
+    def where(self, row: int, column: int) -> str:
+        name = self.name(row)
+        return f"age {span_label(self.age[column], self.width[column])}{f' of {name}' if name else ''}"

@@ -1,0 +1,157 @@
+"""Tables with a column for each age: each column's age, and what the columns beside them hold."""
+
+from collections import Counter
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.keys import period_of
+from natality.errors import InputError
+from natality.inputs import words
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.kinds import has
+from natality.inputs.tables.age_labels import YOUNGEST, is_age, looks_like_ages, parse_age, words_beside
+from natality.inputs.tables.applying.assemble import margin_in
+from natality.inputs.tables.inference.down import Columns, numeric_columns
+from natality.inputs.tables.inference.outlines import unwrapped
+from natality.inputs.tables.layout.model import AGE, VALUE, Role
+from natality.inputs.tables.layout.places import Header
+
+_WIDEST = 6  # columns that an age in another row may stand over; a wider heading is a title
+_COUNT = 5  # digits from which a number that is different in every row is a count, and no code
+
+
+class AgesAcross:
+    def __init__(self, cells: Cells, header: Header, depth: int, rows: Array) -> None:
+        """``depth`` is the header's level that has the ages."""
+        self.cells, self.header, self.depth, self.rows = cells, header, depth, rows
+        self.numeric, self.empty = numeric_columns(cells, rows)
+        self.levels = header.reaching([])
+        self.age_levels = {depth}
+
+    def columns(self, keys: set[int]) -> tuple[Columns, list[str]]:
+        """``keys`` are the columns that the user named as such. Also gives the labels of the ages."""
+        ages = self._without_other_runs(self._ages())
+        if not ages:
+            raise InputError("has ages across but no numbers under them. Check the file, or give --header-row.")
+        found, first = Columns(), min(ages)
+        margins: dict[int, str] = {}
+        for k in range(self.header.width):
+            if k in ages:
+                continue
+            if k in keys or not self._is_summary(k, first, bool(found.aside or margins)):
+                found.labels.append(k)
+            elif margin := margin_in(self._own_heading(k)):
+                margins[k] = margin
+            else:
+                found.aside.append(k)
+        levels = self.header.reaching(found.labels)
+        others = [depth for depth in range(len(levels)) if depth not in self.age_levels]
+        groups = {tuple(levels[depth][k] for depth in others) for k in ages}
+        for k, margin in margins.items():
+            if margin == "tfr" and len(groups) == 1 and list(margins.values()).count("tfr") == 1:
+                found.figures[k] = Role("tfr")
+            elif margin != "tfr" and tuple(levels[depth][k] for depth in others) in groups and not self._worded(ages):
+                ages[k] = margin
+            else:
+                found.aside.append(k)
+        ages = dict(sorted(ages.items()))
+        found.figures |= {k: Role(VALUE, labels={AGE: label}) for k, label in ages.items()}
+        found.levels = [
+            self._words(ages) if depth == self.depth else [level[k] for k in ages]
+            for depth, level in enumerate(levels)
+            if depth == self.depth or depth in others
+        ]
+        return found, list(dict.fromkeys(ages.values()))
+
+    def _own_heading(self, k: int) -> str:
+        whole = " ".join(level[k] for level in self.header.levels)
+        return whole if words.TFR.search(words.plain(whole)) else self.header.names[k]
+
+    def _ages(self) -> dict[int, str]:
+        spans = [Counter(level) for level in self.levels]
+        few = len(self.rows) < 3
+        found = {}
+        for k in np.flatnonzero(self.numeric | self.empty | few).tolist():
+            if label := self._age(k, spans):
+                found[k] = label
+        # Where 15-19 has its own total beside 15-17 and 18-19, those are only detail.
+        groups = self.levels[self.depth]
+        totalled = {label for k, label in found.items() if label == groups[k]}
+        return {k: label for k, label in found.items() if label == groups[k] or groups[k] not in totalled}
+
+    def _age(self, k: int, spans: list[Counter[str]]) -> str | None:
+        """The lowest heading that is an age."""
+        own, depth = self.header.levels, self.depth
+        if depth + 1 < len(own) and (whole := unwrapped(own[depth][k], own[depth + 1][k])):
+            self.age_levels.add(depth + 1)
+            return whole
+        if not any(level[k] for level in own[depth:]) and self.empty[k]:
+            return None  # a spacer
+        for at in reversed(range(len(own))):
+            label = self.levels[at][k]
+            age = parse_age(label)
+            if age is None or not is_age(label) or (age.bare and age.rest and age.low < YOUNGEST):  # as in "NUTS 2"
+                continue
+            beside = not age.bare and spans[at][label] <= _WIDEST and not age.rest
+            if at == depth or beside:
+                self.age_levels.add(at)
+                return label
+        return None
+
+    def _without_other_runs(self, ages: dict[int, str]) -> dict[int, str]:
+        """Ages under another heading that are no childbearing ages, such as a population's 0-14, 15-64 and 65+."""
+        runs: dict[tuple[str, ...], list[int]] = {}
+        upper = [level for depth, level in enumerate(self.levels[: self.depth]) if depth not in self.age_levels]
+        for k in ages:
+            runs.setdefault(tuple(level[k] for level in upper), []).append(k)
+        fertile = [
+            run for run in runs.values() if looks_like_ages([ages[k] for k in run]) and _is_fine([ages[k] for k in run])
+        ]
+        lone = [run for heading, run in runs.items() if len(run) <= 2 and not any(heading)]
+        return {k: ages[k] for k in sorted(k for run in fertile + lone for k in run)} if fertile else ages
+
+    def _worded(self, ages: dict[int, str]) -> bool:
+        """Whether the same age comes with different words, which then name a measure or a population."""
+        parsed = {label: age for label in set(ages.values()) if (age := parse_age(label))}
+        return len(parsed) > 1.5 * len({(age.low, age.high) for age in parsed.values()})
+
+    def _words(self, ages: dict[int, str]) -> list[str]:
+        if self._worded(ages):
+            return [words_beside(label) for label in ages.values()]
+        # Words that are used once only spell an open group.
+        used = Counter(age.rest for label in ages.values() if (age := parse_age(label)))
+        return [used.most_common(1)[0][0]] * len(ages)
+
+    def _is_summary(self, k: int, first_age: int, after_figures: bool) -> bool:
+        """Whether a column beside the ages holds figures, such as a total, rather than labels."""
+        name = self.header.names[k]
+        heading = words.plain(name)
+        if self.empty[k]:
+            return k > first_age or after_figures
+        if not self.numeric[k]:
+            return False
+        column = self.cells.columns[k].take(self.rows)
+        sample = [label for label in column.labels[:200] if label]
+        yearly = words.YEAR.search(heading) or words.COHORT.search(heading)
+        if all(map(period_of, sample[:50])) and (yearly or not (after_figures or words.measure_in(name))):
+            return False
+        if words.is_code(name):
+            return False
+        named = words.TOTAL.search(heading) or words.measure_in(name) or words.sex_in([name])[0]
+        fractions = has(column.texts[:200], r"\d[.,]\d").any() and not words.YEAR.search(heading)
+        counts = (
+            k > 0 and len(column.texts) == len(column) > 1 and min(map(len, sample)) > _COUNT and self._rows_are_years()
+        )
+        dated = words.YEAR.search(heading) and not (fractions or named) and k < first_age
+        return bool((named or fractions or counts or k > first_age or after_figures) and not dated)
+
+    def _rows_are_years(self) -> bool:
+        """Whether a column of years tells all the rows apart already."""
+        years = self.cells.columns[0].take(self.rows)
+        return len(years.texts) == len(years) and all(map(period_of, years.labels))
+
+
+def _is_fine(labels: list[str]) -> bool:
+    widths = [(age.high or age.low) - age.low for label in labels if (age := parse_age(label)) and not age.side]
+    return float(np.median(widths or [0])) <= 10

@@ -1,0 +1,82 @@
+"""What the labels of the ages and the words around them say: which are no ages, their widths, and their definition."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from natality.inputs import words
+from natality.inputs.tables.age_labels import YOUNGEST, parse_age, words_beside
+from natality.inputs.tables.applying.tidy import Tidy
+from natality.inputs.tables.inference.draft import Draft, free_name, renamed
+from natality.inputs.tables.layout.model import AGE, DEFINITION, Role
+
+_RUN = 5  # ages with the same words, beside which other words mark a stranger
+_RECURRING = 1.8  # labels for each age, from which their other words must tell them apart
+_REACHED = re.compile(r"\bardy\b|\breach|atteint|erreicht")
+_COMPLETED = re.compile(r"\bacy\b|\bcomplet|revolu|vollendet|last birthday|^\.?$")
+_EUROSTAT_50 = re.compile(r"Y_GE50\b.*")
+_LAST_GROUP = 45
+
+
+def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
+    """With rules for the labels that are not to be read as they stand."""
+    ages = {label: age for label in tidy.age.labels if (age := parse_age(label))}
+    rests = Counter(age.rest for age in ages.values())
+    down, rules, notes = AGE in draft.down_the_side, {}, []
+    recurring = len(ages) > _RECURRING * len({(age.low, age.high, age.side) for age in ages.values()})
+    if down and recurring and len(rests) > 1:
+        name = free_name("series", tidy.labels)
+        rules = {label: Role(labels={name: words_beside(label)}) for label in ages}
+    elif max(rests.values(), default=0) >= _RUN:
+        # Such as "Women aged 15-49" or "Deaths under 1" among the ages.
+        strangers = [label for label, age in ages.items() if age.rest and rests[age.rest] <= 2]
+        rules = {label: Role(labels={AGE: ""}) for label in strangers if _is_stranger(label, rests)}
+    layout = draft.layout.meaning(AGE, rules)
+    for label, age in ages.items():
+        if _EUROSTAT_50.fullmatch(label) or (draft.kind == "Eurostat" and (age.low, age.side) == (50, 1)):
+            layout = layout.meaning(AGE, {label: Role(labels={AGE: "50-54"})})
+            notes.append("The open group from 50 is read as 50-54, as in Eurostat's totals.")
+        elif age.low == _LAST_GROUP and (age.high or 0) > _LAST_GROUP + 5 and _notes_narrow_it(draft):
+            layout = layout.meaning(AGE, {label: Role(labels={AGE: "45-49"})})
+            notes.append(f"{label!r} is read as 45-49, since the notes give its rates for the women of those ages.")
+    return draft.changed(layout, *notes)
+
+
+def _is_stranger(label: str, rests: Counter[str]) -> bool:
+    age = parse_age(label)
+    assert age
+    usual = rests.most_common(1)[0][0]
+    other_measure = words.measure_in(age.rest) not in (None, words.measure_in(usual))
+    return other_measure or (age.low < YOUNGEST and not usual and len(age.rest) > len("months"))
+
+
+def _notes_narrow_it(draft: Draft) -> bool:
+    return any(
+        re.search(r"(?i)(women|females|population)[^.\d]{0,30}45 ?(-|–|to) ?49", title) for title in draft.titles
+    )
+
+
+def _definitions(labels: list[str]) -> dict[str, str] | None:
+    """Each label's definition of age, if that is what they all are."""
+    texts = {label: words.plain(label) for label in labels}
+    found = {label: "reached" for label, text in texts.items() if _REACHED.search(text)}
+    completed = {label: "completed" for label, text in texts.items() if label not in found and _COMPLETED.search(text)}
+    return found | completed if found and len(found) + len(completed) == len(labels) else None
+
+
+def with_definition(draft: Draft, tidy: Tidy, unused: list[str]) -> Draft:
+    """Ages reached during the year, where a column or the words say so. ``unused`` are the labels that are no keys."""
+    layout = draft.layout
+    for name, column in tidy.keys.items():
+        if len(column.texts) > 5 or not (found := _definitions(column.labels)):
+            continue
+        if set(found.values()) == {"reached"}:
+            return draft.changed(replace(layout, ages="reached"))
+        rules = {label: Role(labels={DEFINITION: definition}) for label, definition in found.items()}
+        if name in unused:
+            return draft.changed(renamed(layout, name, DEFINITION).meaning(DEFINITION, rules))
+        return draft.changed(layout.meaning(name, rules))
+    # A column that says "completed" outweighs a heading or a note that lists both definitions.
+    stated = any(re.search(r"\bacy\b|completed years", words.plain(column[0])) for column in tidy.keys.values())
+    said = any(words.REACHED.search(words.plain(text)) for text in (*draft.headings, *draft.titles))
+    return draft.changed(replace(layout, ages="reached")) if said and not stated else draft

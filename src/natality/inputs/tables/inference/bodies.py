@@ -1,0 +1,216 @@
+"""What the rows under a header are: data, section headings, notes, or the header of another table."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.keys import period_of
+from natality.inputs import words
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.kinds import BLANK, MISSING, NUMBER, TEXT, is_number
+from natality.inputs.tables.age_labels import is_age, parse_age
+from natality.inputs.tables.applying.rows import with_an_age
+from natality.inputs.tables.inference.outlines import Outline, across_from, down_from, has_ages, names_age, undressed
+
+_MOST_HEADERS = 5000  # on one sheet
+_LEVELS = 3  # of sections
+_FOOT = 15  # rows of notes whose words count as evidence
+_NOTE = re.compile(r"(?i)^(sources?|notes?|quelle|fuente|fonte|bron|k[äi]l[ld][ae])\b|^(\(?\w\)|\*+|©|#) ?\w")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A table on a sheet. Under the same header repeated, it goes on."""
+
+    outline: Outline
+    rows: Array  # every row under its header that is not blank, and is no header
+    titles: list[int]  # the rows of text above it
+    repeats: list[int]  # the top row of each repeated header
+    last: bool  # no other table follows
+
+
+@dataclass(frozen=True)
+class Rows:
+    data: Array
+    sections: list[list[int]]  # the outermost level first
+    texts: list[str]  # the words in and under the table
+    open_end: bool
+
+
+def text_of_row(cells: Cells, row: int) -> str:
+    return " ".join(filter(None, cells.row(row)))
+
+
+def _next_headers_down(cells: Cells, outline: Outline) -> Array:
+    assert outline.age is not None
+    ages = cells.columns[outline.age]
+    corner = {cells.row(row - 1)[outline.age] for row in outline.header_rows}
+
+    def heads(label: str) -> bool:
+        margin = words.TOTAL.search(words.plain(label)) or words.UNKNOWN.search(words.plain(label))
+        return not parse_age(label) and (label in corner or (names_age(label) and not margin))
+
+    rows = np.flatnonzero(ages.test(heads) & (cells.filled > ~ages.blank))
+    rows = rows[rows > outline.start][:_MOST_HEADERS]
+
+    def is_header(row: int) -> bool:
+        others = [undressed(cell) for k, cell in enumerate(cells.row(row)) if cell and k != outline.age]
+        figures = [cell for cell in others if is_number(cell)]
+        # Under a blank corner, only years tell a header from a row that lacks its age.
+        return all(map(period_of, figures)) and (bool(ages[row]) or len(figures) == len(others) > 1)
+
+    return np.array(list(filter(is_header, rows.tolist())), dtype=int)
+
+
+def _next_headers_across(cells: Cells, outline: Outline) -> Array:
+    header = cells.row(outline.age_row)
+    aged = [k for k, cell in enumerate(header) if parse_age(cell)][:3]
+    alike = np.all([cells.columns[k].equals(header[k]) for k in aged], axis=0)
+    rows = np.flatnonzero(alike | ((cells.kinds == TEXT).sum(axis=0) > (cells.kinds == NUMBER).sum(axis=0) + 2))
+    return np.array([row for row in rows[rows > outline.start][:_MOST_HEADERS] if has_ages(cells.row(row))], dtype=int)
+
+
+def parts_of(cells: Cells, first: Outline) -> list[Part]:
+    """The tables that stand one under another, from the first outline on."""
+    found, figured = [first], np.flatnonzero((cells.kinds == NUMBER).any(axis=0) & (cells.filled > 1))
+    for row in (_next_headers_across if first.age is None else _next_headers_down)(cells, first):
+        before = figured[: np.searchsorted(figured, row)]
+        if len(before) and before[-1] >= found[-1].start and figured[-1] > row:
+            floor = max(int(before[-1]) + 1, row - (first.start - first.top) + 1)
+            outline = across_from(cells, row, floor) if first.age is None else down_from(cells, first.age, row, floor)
+            found += [outline] if outline else []
+    groups = [[first]]
+    for outline in found[1:]:
+        if _levels(cells, outline) == _levels(cells, groups[-1][0]):
+            groups[-1].append(outline)
+        else:
+            groups.append([outline])
+    stops = [*(group[0].top for group in groups[1:]), len(cells)]
+    return [_part(cells, group, stop) for group, stop in zip(groups, stops, strict=True)]
+
+
+def _levels(cells: Cells, outline: Outline) -> list[list[str]]:
+    return [cells.row(row - 1) for row in outline.header_rows]
+
+
+def _part(cells: Cells, headers: list[Outline], stop: int) -> Part:
+    mask = cells.filled[:stop] > 0
+    titles: list[int] = []
+    for row in np.flatnonzero(mask[: headers[0].top])[::-1][:120]:
+        if (cells.kinds[:, row] == NUMBER).sum() > 1 or (titles and len(titles) >= _FOOT):
+            break
+        titles.insert(0, int(row))
+    mask[: headers[0].start] = False
+    for outline in headers[1:]:
+        mask[outline.top : outline.start] = False
+    return Part(headers[0], np.flatnonzero(mask), titles, [outline.top for outline in headers[1:]], stop == len(cells))
+
+
+def aged_rows(cells: Cells, part: Part) -> tuple[Array, bool]:
+    """The rows with an age, and whether a blank cell repeats the age above it."""
+    assert part.outline.age is not None
+    rows = part.rows[cells.filled[part.rows] > 1]
+    column = cells.columns[part.outline.age]
+    if len(rows) and column.blank[rows].mean() > 2 / 5 and not column.blank[rows[0]]:
+        return rows[column.take(rows).filled_down().test(is_age)], True
+    return rows[column.test(is_age)[rows]], False
+
+
+def numbers_the_columns(cells: Cells, row: int) -> bool:
+    """Some offices put 1, 2, 3 under the headings."""
+    numbers = [cell.strip("()") for cell in cells.row(row) if cell.strip("()").isdigit()]
+    return len(numbers) > 2 and numbers == [str(k + 1) for k in range(len(numbers))]
+
+
+def rows_of(cells: Cells, part: Part, values: list[int]) -> Rows:
+    """Given the columns of figures."""
+    rows = part.rows[1:] if len(part.rows) > 1 and numbers_the_columns(cells, part.rows[0]) else part.rows
+    kinds = cells.kinds[values]
+    figured = (kinds == NUMBER).any(axis=0)[rows]
+    data = figured | (kinds == MISSING).any(axis=0)[rows]
+    if (age := part.outline.age) is not None:
+        # A year may stand alone over the figures, as a section's heading.
+        lone = cells.filled[rows] == 1
+        data &= ~(lone & (cells.kinds[age, rows] == BLANK) & _alone_a_year(cells, rows, lone & figured))
+        if not data.all():
+            data[~data] = with_an_age(cells.columns[age], rows[data], rows[~data])
+    else:
+        data &= ~_alone_a_year(cells, rows, figured & (cells.filled[rows] == 1))
+        data[_end_across(cells, rows, data, kinds) :] = False
+    end = np.flatnonzero(data)[-1] + 1 if data.any() else 0
+    lone = _section_rows(cells, rows[:end][~data[:end]], rows[data], values)
+    if age is not None and not len(lone):
+        lone = _heads_with_figures(cells, age, rows[data])
+    sections = _levels_of(lone, np.setdiff1d(rows[data], lone) if len(lone) else rows[:0], part)
+    said = [*rows[:end][~data[:end]][:_FOOT], *rows[end:][:_FOOT], *rows[end:][_FOOT:][-_FOOT:]]
+    texts = [text_of_row(cells, row) for row in said]
+    return Rows(rows[:end], sections, texts, part.last and not figured[end:].any())
+
+
+def _alone_a_year(cells: Cells, rows: Array, asked: Array) -> Array:
+    found = np.zeros(len(rows), dtype=bool)
+    for k in np.flatnonzero(asked)[:_MOST_HEADERS]:
+        found[k] = bool(period_of(text_of_row(cells, rows[k])))
+    return found
+
+
+def _end_across(cells: Cells, rows: Array, data: Array, kinds: Array) -> int:
+    """Where a table with ages across ends: at the header of a table without ages, or at notes with a number in them."""
+    numbers, texts = ((kinds == kind).sum(axis=0)[rows] for kind in (NUMBER, TEXT))
+    after_gap = np.diff(rows, prepend=rows[:1]) > 1
+    after_gap[1:] |= ~data[:-1]
+    end = len(rows)
+    for k in np.flatnonzero((texts > 1) & ~data & after_gap & (np.cumsum(data) > 0))[:_MOST_HEADERS]:
+        # Words for missing repeat, and headings do not.
+        if len({cell for cell in cells.row(rows[k]) if cell}) == cells.filled[rows[k]]:
+            end = int(k)
+            break
+    for k in np.flatnonzero(data[:end])[::-1]:
+        first = next(filter(None, cells.row(rows[k])))
+        remark = numbers[k] <= 2 and not period_of(first) and (after_gap[k] or texts[k] or _NOTE.search(first))
+        if not remark or k == 0:
+            break
+        end = int(k)
+    return end
+
+
+def _section_rows(cells: Cells, rows: Array, data: Array, values: list[int]) -> Array:
+    """The rows of text that have one label. A unit may stand beside it."""
+    if not len(rows):
+        return rows
+    side = np.delete(cells.kinds[:, rows] != BLANK, values, axis=0).sum(axis=0)
+    lone = rows[(side == 1) | ((side == 0) & (cells.filled[rows] == 1))]
+    # A year without figures, among years that have them, heads nothing.
+    first = int((cells.kinds[:, data[0]] != BLANK).argmax())
+    if period_of(cells.columns[first][data[0]]):
+        lone = lone[~cells.columns[first].take(lone).test(period_of)]
+    return lone
+
+
+def _heads_with_figures(cells: Cells, age: int, data: Array) -> Array:
+    """Rows that give a population's name and total, each just before that population's ages."""
+    labels = cells.columns[age].take(data)
+    aged = labels.test(is_age)
+    heads = np.flatnonzero(~aged[:-1] & aged[1:])
+    names = labels.take(heads).labels
+    margin = any(
+        not name or words.TOTAL.fullmatch(words.plain(name)) or words.UNKNOWN.search(words.plain(name))
+        for name in names[1:]
+    )
+    return data[heads] if len(names) > 1 and not aged[0] and not margin else data[:0]
+
+
+def _levels_of(lone: Array, data: Array, part: Part) -> list[list[int]]:
+    """Of the headings that stand together before some data, the last is the innermost."""
+    runs: dict[int, list[int]] = {}
+    for row, before in zip(lone.tolist(), np.searchsorted(data, lone).tolist(), strict=True):
+        runs.setdefault(before, []).append(row)
+    # Where each repeated header has a title over it, so has the first.
+    if part.repeats and (
+        titled := sum(row < part.repeats[0] for row in runs.get(int(np.searchsorted(data, part.repeats[0])), []))
+    ):
+        runs[0] = part.titles[-titled:] + runs.get(0, [])
+    levels = [sorted(run[-depth] for run in runs.values() if len(run) >= depth) for depth in range(_LEVELS, 0, -1)]
+    return [level for level in levels if level]

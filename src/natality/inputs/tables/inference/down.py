@@ -1,0 +1,205 @@
+"""Tables with a column of ages: which of the other columns hold figures, and which of those to read."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from natality.core.arrays import Array, count_distinct
+from natality.core.keys import names, period_of
+from natality.errors import InputError
+from natality.inputs import words
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.columns import Column, Fractions
+from natality.inputs.files.kinds import NUMBER, TEXT
+from natality.inputs.tables.inference.draft import Purpose
+from natality.inputs.tables.inference.naming import name_for, repeats_over_blanks
+from natality.inputs.tables.inference.outlines import undressed
+from natality.inputs.tables.layout.model import VALUE, Role
+from natality.inputs.tables.layout.places import Header
+from natality.inputs.tables.options import ReadOptions
+
+_NUMERIC_SHARE = 0.6
+_SIDE = 60  # a column of numbers past this one is never a key
+_SAMPLE = 997
+_MOST_WORDS = 5  # for a missing value, in one column
+CENSUS = (
+    "holds children ever born, as a census gives them. They are the births of a lifetime and not rates, and need "
+    "indirect methods such as Brass's, for which there is no 'census' command yet. If it has a year's births too, "
+    "name them with --births-column and the women with --exposure-column."
+)
+
+
+@dataclass
+class Columns:
+    """The columns by what they hold. Those of figures have their roles, with no labels from the headings yet."""
+
+    fixed: dict[int, Role] = field(default_factory=dict)  # the age, and what goes with it
+    labels: list[int] = field(default_factory=list)
+    figures: dict[int, Role] = field(default_factory=dict)
+    aside: list[int] = field(default_factory=list)
+    levels: list[list[str]] = field(default_factory=list)  # the headings of the figures whose role is ``value``
+
+
+def asked_columns(header: Header, asked: object) -> dict[str, int]:
+    """Those of the names in an option that are columns. The others may be keys from the headings."""
+    found = {}
+    for name in names(asked):
+        with suppress(InputError):
+            found[name] = header.find(name)[0]
+    return found
+
+
+def numeric_columns(cells: Cells, rows: Array) -> tuple[Array, Array]:
+    """Which columns mostly hold numbers in these rows, and which hold nothing at all."""
+    kinds = cells.kinds[:, rows[:: max(1, len(rows) // _SAMPLE)]]
+    numbers, texts = (kinds == NUMBER).sum(axis=1), (kinds == TEXT).sum(axis=1)
+    return numbers > _NUMERIC_SHARE * (numbers + texts), numbers + texts == 0
+
+
+class AgesDown:
+    def __init__(self, cells: Cells, header: Header, age: int, rows: Array, fill: bool) -> None:
+        self.cells, self.header, self.age, self.fill = cells, header, age, fill
+        self.rows: Array | slice = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+        self.numeric, self.empty = numeric_columns(cells, rows)
+
+    def columns(self, options: ReadOptions, purpose: Purpose) -> Columns:
+        found = Columns({self.age: Role("age", fill=self.fill)} | self._beside_the_age())
+        found.figures = self._named(options)
+        keys = set(
+            asked_columns(self.header, [*names(options.get("keys")), *names(options.get("order_column"))]).values()
+        )
+        rest = [k for k in range(self.header.width) if k not in found.fixed and k not in found.figures]
+        figures = [k for k in rest if k not in keys and self._holds_figures(k)]
+        if purpose is Purpose.WOMEN:
+            sexes = words.sex_in(self.header.names[:_SIDE])
+            figures = sorted({*figures, *(k for k in rest if k < _SIDE and sexes[k] and self.numeric[k])})
+        # Figures that are the same at every age look like a key, but there must be some.
+        figures = figures or [k for k in rest if self.numeric[k] and not _names_a_label(self.header.names[k])][-1:]
+        found.labels = sorted(set(rest) - set(figures))
+        if not found.figures:
+            levels = self.header.reaching([*found.fixed, *found.labels])
+            headings = {k: " ".join(level[k] for level in levels) for k in figures}
+            totals = [k for k in figures if words.TFR.search(words.plain(self.header.names[k]))]
+            chosen = self._chosen({k: headings[k] for k in figures if k not in totals} or headings, purpose)
+            found.figures = dict.fromkeys(chosen, Role(VALUE))
+            found.levels = [[level[k] for k in chosen] for level in levels]
+            if len(chosen) == 1 and len(totals) == 1 and totals != chosen:
+                found.figures[totals[0]] = Role("tfr")
+        found.aside = [k for k in figures if k not in found.figures and not self.empty[k]]
+        return found
+
+    def _beside_the_age(self) -> dict[int, Role]:
+        found = {}
+        for role, pattern in (("age-end", words.AGE_END), ("age-width", words.WIDTH)):
+            for k, name in enumerate(self.header.names[:_SIDE]):
+                if k != self.age and pattern.fullmatch(words.plain(name)) and self.numeric[k]:
+                    found[k] = Role(role)
+                    break
+        return found
+
+    def _named(self, options: ReadOptions) -> dict[int, Role]:
+        """The columns that options name. Births find their women, and women their births, if there is one such."""
+        asked = {measure: options.get(f"{measure}_column") for measure in ("rate", "births", "exposure")}
+        given = {measure: self.header.find(str(name))[0] for measure, name in asked.items() if name}
+        if self.age in given.values():
+            raise InputError(f"the column {self.header.names[self.age]!r} holds the ages. Name another.")
+        for measure in {"births", "exposure"} - set(given) if given and "rate" not in given else ():
+            worded = [k for k, name in enumerate(self.header.names) if words.measure_in(name) == measure]
+            if len(found := [k for k in worded if self.numeric[k] and k not in (self.age, *given.values())]) == 1:
+                given[measure] = found[0]
+        return {k: Role(measure) for measure, k in given.items()}
+
+    def _holds_figures(self, k: int) -> bool:
+        if k > _SIDE and (self.numeric[k] or self.empty[k]):
+            return True
+        name = undressed(self.header.names[k])
+        heading, measure = words.plain(name), words.measure_in(name)
+        measured = measure in ("rate", "births") or bool(
+            words.VALUE.search(heading) or period_of(name) or words.TOTAL.fullmatch(heading)
+        )
+        if isinstance(self.cells.columns[k], Fractions):
+            return True
+        if words.FLAGS.fullmatch(heading):
+            return False
+        if not self.numeric[k]:
+            return (measured and self.empty[k]) or (
+                (measured or measure == "exposure") and self._has_words_for_missing(k)
+            )
+        column = self.cells.columns[k].take(self.rows)
+        sample = column.texts[:200].to_pylist()
+        if measured and not (words.YEAR.search(heading) and name_for(sample, "")):
+            return True
+        if _names_a_label(name):
+            return False
+        # A column headed "population" holds women, unless it only numbers the populations.
+        if measure == "exposure" and (not heading.startswith("pop") or max(map(len, sample)) > 2):
+            return True
+        # A key recurs with nearly every age; a rate does not. Zeros throughout are figures.
+        zeros = sample == ["0"] and k > self.age and not words.DESCRIPTIVE.fullmatch(heading)
+        return zeros or not self._recurs(column.filled_down() if repeats_over_blanks(column) else column)
+
+    def _has_words_for_missing(self, k: int) -> bool:
+        kinds = self.cells.kinds[k, self.rows]
+        worded = self.cells.columns[k].take(self.rows).take(np.flatnonzero(kinds == TEXT))
+        return bool((kinds == NUMBER).any()) and len(worded.texts) <= _MOST_WORDS
+
+    def _recurs(self, column: Column) -> bool:
+        """Whether most of a column's values each come with most of the ages, as a key's do."""
+        age = self.cells.columns[self.age].take(self.rows)
+        age = age.filled_down() if self.fill else age
+        count, ages = len(column.texts), len(age.texts)
+        if count * 3 > len(column) + 2 or ages < 2:
+            return False
+        if count == 1:
+            return True
+        if count_distinct([column.codes, age.codes], len(column)) == count * ages:
+            return True
+        with_each = np.bincount(np.unique(column.codes.astype(np.int64) * ages + age.codes) // ages)
+        return bool((with_each >= max(2, 0.8 * min(ages, 7 if count < 30 else 30))).mean() >= _NUMERIC_SHARE)
+
+    def _chosen(self, headings: dict[int, str], purpose: Purpose) -> list[int]:
+        """The columns to read, of those that hold figures."""
+        if not headings:
+            raise InputError("no column of rates was found beside the ages. Name it with --rate-column.")
+        if purpose is Purpose.WOMEN:
+            sexes = dict(zip(headings, words.sex_in(list(headings.values())), strict=True))
+            if "female" in sexes.values():
+                return [k for k, sex in sexes.items() if sex == "female"]
+        if dated := [k for k in headings if period_of(undressed(self.header.names[k]))]:
+            return dated
+        measures = {k: words.measure_in(heading) for k, heading in headings.items()}
+        if purpose is Purpose.WOMEN and "exposure" in measures.values():
+            return [k for k in headings if measures[k] == "exposure"]
+        if {"rate", "births"} & set(measures.values()):
+            return _measured(headings, measures, purpose)
+        if any(words.LIFETIME.search(words.plain(heading)) for heading in headings.values()):
+            raise InputError(CENSUS)
+        valued = [k for k, heading in headings.items() if words.VALUE.search(words.plain(heading))]
+        return valued or [k for k in headings if measures[k] != "other"] or list(headings)
+
+
+def _names_a_label(name: str) -> bool:
+    heading = words.plain(name)
+    coded = words.COHORT.search(heading) or words.is_code(name)
+    aged = words.AGE.search(heading) and words.measure_in(name) is None
+    return bool(
+        coded or aged or words.YEAR.fullmatch(heading) or (words.ORDER.search(heading) and not words.order_in(name))
+    )
+
+
+def _measured(headings: dict[int, str], measures: dict[int, str | None], purpose: Purpose) -> list[int]:
+    """The columns that say what they hold. Beside "1st births" and the like, one may be headed only "Total"."""
+    wanted = {"rate", "births"} if purpose is Purpose.BIRTHS else {"rate", "births", "exposure"}
+    # Beside boys, girls are births and not women.
+    if (
+        "male" in words.sex_in([heading for k, heading in headings.items() if measures[k] is None])
+        and "rate" in measures.values()
+    ):
+        wanted -= {"exposure"}
+    silent = [k for k, measure in measures.items() if measure is None]
+    lone = len(set(measures.values()) - {None, "other"}) == 1 and len(silent) == 1 and len(headings) > 2
+    total = silent if lone and words.TOTAL.fullmatch(words.plain(headings[silent[0]])) else []
+    # Births need their women, whatever those are called.
+    unnamed = silent if purpose is Purpose.RATES and not {"rate", "exposure"} & set(measures.values()) else []
+    return [k for k in headings if measures[k] in wanted or k in total or k in unnamed]

@@ -1,0 +1,194 @@
+"""From an outline to a first layout, in which every label is a key and the figures have no measure yet."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.keys import names, snake_case
+from natality.core.notes import Caution
+from natality.errors import InputError, listing
+from natality.inputs import words
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.kinds import NUMBER, TEXT, is_missing
+from natality.inputs.files.numbers import decimal_mark, parse_numbers
+from natality.inputs.tables.applying.rows import body_of
+from natality.inputs.tables.inference.across import AgesAcross
+from natality.inputs.tables.inference.bodies import Part, aged_rows, rows_of, text_of_row
+from natality.inputs.tables.inference.down import AgesDown, Columns, asked_columns
+from natality.inputs.tables.inference.draft import Draft, Purpose, free_name
+from natality.inputs.tables.inference.naming import heading_labels, label_roles, section_names
+from natality.inputs.tables.inference.outlines import is_figure
+from natality.inputs.tables.layout.model import VALUE, VALUE_ROLES, Block, Layout, Role
+from natality.inputs.tables.layout.places import Header, letter, row_runs
+from natality.inputs.tables.options import ReadOptions
+
+_UNIT = re.compile(r"(?i)[(\[][^\d]*[)\]]|\(?per .*|years?|number|persons|count|[%‰-]")
+_NO_FIGURE = re.compile(r"\D+|[<≤] ?\d{1,2}")  # a word for missing, or a count too small to publish
+_KNOWN_MISSING = re.compile(r"not |suppress|unreliable|missing|unknown|confidential|no data|n/?a\b|[<≤]|withheld")
+_MOST_WORDS = 8
+_SUM_TOLERANCE = 1e-3
+NO_ROWS = "has headings but no rows of numbers. Check the file, or give --header-row."
+
+
+def drafted(cells: Cells, parts: list[Part], options: ReadOptions, purpose: Purpose) -> Draft:
+    """One draft for the tables that stand one under another."""
+    drafts = [_draft(cells, part, options, purpose) for part in parts]
+    blocks = [draft.layout.blocks[0] for draft in drafts]
+    if len(parts) > 1:
+        taken = {name for draft in drafts for name in [*draft.down_the_side, *draft.layout.blocks[0].sections]}
+        name = free_name("section", taken)
+        blocks = [_titled(block, name, _title(cells, parts, k)) for k, block in enumerate(blocks)]
+    layout = Layout(tuple(blocks), drop_empty=parts[0].outline.age is None)
+    first = replace(
+        drafts[0],
+        layout=layout,
+        headings=tuple(heading for draft in drafts for heading in draft.headings),
+        titles=(*cells.titles, *(title for draft in drafts for title in draft.titles)),
+        notes=tuple(note for draft in drafts for note in draft.notes),
+    )
+    return with_numbers_understood(cells, first, options)
+
+
+def _title(cells: Cells, parts: list[Part], k: int) -> str:
+    count = min(2, max(1, *(len(part.titles) for part in parts[1:])))
+    return " ".join(text_of_row(cells, row) for row in parts[k].titles[-count:]) or f"table {k + 1}"
+
+
+def _titled(block: Block, name: str, title: str) -> Block:
+    def titled(role: Role) -> Role:
+        return replace(role, labels={name: title, **role.labels}) if role.role in VALUE_ROLES else role
+
+    return replace(block, columns={k: titled(role) for k, role in block.columns.items()})
+
+
+def _header(cells: Cells, part: Part) -> tuple[Header, list[str]]:
+    """The header without a last row of units, and that row as a title."""
+    header = Header(cells, part.outline.header_rows)
+    if len(header.rows) > 1 and header.rows[-1] > part.outline.age_row + 1:
+        above, units = header.levels[-2:]
+        under = [upper for upper, unit in zip(above, units, strict=True) if unit]
+        telling = len(set(units) - {""}) > 1 and (len(set(under)) < len(under) or "" in under)
+        if all(_UNIT.fullmatch(cell) for cell in units if cell) and not telling:
+            return Header(cells, header.rows[:-1]), [" ".join(filter(None, units))]
+    return header, []
+
+
+def _columns(
+    cells: Cells, part: Part, header: Header, options: ReadOptions, purpose: Purpose
+) -> tuple[Columns, list[str]]:
+    """The columns, and the headings that speak of the ages."""
+    outline = part.outline
+    if outline.age is not None:
+        rows, fill = aged_rows(cells, part)
+        if not len(rows):
+            found = listing(filter(None, cells.columns[outline.age].take(part.rows).labels))
+            raise InputError(
+                f"the age column holds no ages, but {found}. Name it with --age-column." if found else NO_ROWS
+            )
+        return AgesDown(cells, header, outline.age, rows, fill).columns(options, purpose), [header.names[outline.age]]
+    rows = part.rows[(cells.kinds == NUMBER).sum(axis=0)[part.rows] > 2]
+    if not len(rows := rows if len(rows) else part.rows):
+        raise InputError(NO_ROWS)
+    keys = asked_columns(header, [*names(options.get("keys")), *names(options.get("order_column"))])
+    return AgesAcross(cells, header, outline.age_row - outline.top, rows).columns(set(keys.values()))
+
+
+def _draft(cells: Cells, part: Part, options: ReadOptions, purpose: Purpose) -> Draft:
+    outline, (header, units) = part.outline, _header(cells, part)
+    columns, age_headings = _columns(cells, part, header, options, purpose)
+    across, values = outline.age is None, [k for k, role in columns.figures.items() if role.role != "tfr"]
+    rows = rows_of(cells, part, values)
+    data = np.setdiff1d(rows.data, np.concatenate(rows.sections)) if rows.sections else rows.data
+    if not len(data):
+        raise InputError(NO_ROWS)
+    notes, listed, open_end = [], rows.data, rows.open_end
+    if across and _ends_in_sum(cells, header, columns.labels, values, data):
+        notes.append(f"Set aside row {cells.lines[data[-1]]}, which is the sum of the others.")
+        data, listed, open_end = data[:-1], listed[:-1], False
+    if columns.aside:
+        headings = (repr(" ".join(header.names[k].split()) or letter(k)) for k in columns.aside)
+        notes.append(f"Set aside the columns {listing(headings)}.")
+
+    titles = [text_of_row(cells, row) for row in part.titles]
+    figured = data[(cells.kinds[values[:200]] == NUMBER).any(axis=0)[data]]
+    keys = label_roles(cells, header, columns.labels, figured if len(figured) else data, across)
+    taken = {role.name for role in keys.values()}
+    sections = section_names(cells, rows.sections, taken)
+    corner = " ".join([*(text for level in header.levels for text in level[:2]), *titles[:1]])
+    figures = _labelled(columns, heading_labels(columns.levels, corner, taken | set(sections)))
+    # Blank rows need no mention, unlike a repeated header or a row that numbers the columns.
+    blank = np.flatnonzero(cells.filled[listed[0] : listed[-1]] == 0) + listed[0]
+    runs = row_runs(np.union1d(listed, blank) if len(blank) else listed, open_end)
+    block = Block(dict(sorted((columns.fixed | keys | figures).items())), header.rows, runs, sections=sections)
+
+    def key_names(option: str) -> tuple[str, ...]:
+        places = asked_columns(header, options.get(option))
+        return tuple(
+            keys[places[name]].name if places.get(name) in keys else snake_case(name)
+            for name in names(options.get(option))
+        )
+
+    said = [text for level in columns.levels for text in dict.fromkeys(level)] or [header.names[k] for k in values]
+    return Draft(
+        Layout((block,)),
+        "ages across"
+        if across
+        else "long"
+        if len(values) == 1 or not columns.levels
+        else "ages down, one column per series",
+        outline.evidence,
+        (*said, *age_headings),
+        (*titles, *units, *rows.texts),
+        tuple(notes),
+        outline.option,
+        keys=key_names("keys"),
+        order=next(iter(key_names("order_column")), None),
+    )
+
+
+def _labelled(columns: Columns, labels: dict[str, list[str]]) -> dict[int, Role]:
+    """Each column of figures with the labels of its headings. A TFR beside one series has that series' labels."""
+    values = sorted(k for k, role in columns.figures.items() if role.role == VALUE)
+    figures = dict(columns.figures)
+    for j, k in enumerate(values):
+        figures[k] = Role(VALUE, labels={**figures[k].labels, **{name: level[j] for name, level in labels.items()}})
+    shared = {name: level[0] for name, level in labels.items() if len(set(level)) == 1}
+    return {k: replace(role, labels=shared) if role.role == "tfr" else role for k, role in figures.items()}
+
+
+def _ends_in_sum(cells: Cells, header: Header, labels: list[int], values: list[int], rows: Array) -> bool:
+    """Rates of different populations do not add up, though those of birth orders do."""
+    last = [words.plain(cells.row(rows[-1])[k]) for k in labels]
+    if len(rows) < 3 or not any(map(words.TOTAL.fullmatch, last)):
+        return False
+    if any(words.speaks_of_order(text) for k in labels for text in (header.names[k], cells.row(rows[0])[k])):
+        return False
+    numbers = np.concatenate([parse_numbers(run, ".,")[0] for run in cells.runs(values, rows)]).reshape(len(values), -1)
+    # Counts do add up, and their total is a population like any other.
+    counts = not np.nan_to_num(numbers % 1).any() and np.nanmax(numbers, initial=0) > 5000
+    return not counts and bool(np.allclose(np.nansum(numbers[:, :-1], axis=1), numbers[:, -1], _SUM_TOLERANCE))
+
+
+def with_numbers_understood(cells: Cells, draft: Draft, options: ReadOptions) -> Draft:
+    """The draft with its decimal mark, and with the words that stand for a missing value."""
+    runs, odd = [], set()
+    for block in draft.layout.blocks:
+        places = [int(k) for k, role in block.columns.items() if role.role in VALUE_ROLES]
+        body = body_of(cells, block, everything=draft.layout.as_saved)
+        for measure in dict.fromkeys(block.columns[k].role for k in places):
+            runs += body.runs([k for k in places if block.columns[k].role == measure])
+        if len(worded := body.rows[(cells.kinds[places] == TEXT).any(axis=0)[body.rows]]):
+            odd |= {text for run in cells.runs(places, worded) for text in run.labels if _is_word(text)}
+    said = Cells([], cells.lines, cells.typed, separator=cells.separator)
+    mark = decimal_mark(runs, said, options.get("decimal"))
+    missing = tuple(sorted(odd)) if len(odd) <= _MOST_WORDS else ()
+    if missing:
+        note = f"Took {listing(map(repr, missing))} for a missing value."
+        said.notes.append(note if all(_KNOWN_MISSING.search(words.plain(word)) for word in missing) else Caution(note))
+    return draft.changed(replace(draft.layout, decimal=mark, missing=missing), *said.notes)
+
+
+def _is_word(text: str) -> bool:
+    return not is_missing(text) and not is_figure(text) and bool(_NO_FIGURE.fullmatch(text))

@@ -1,0 +1,99 @@
+"""The best reading of a whole file, which may have several sheets."""
+
+from dataclasses import replace
+
+from natality.core.keys import period_of
+from natality.errors import InputError, listing
+from natality.inputs.files.sheets import ONLY
+from natality.inputs.tables.applying.assemble import assemble
+from natality.inputs.tables.applying.unpivot import Sheets, unpivot
+from natality.inputs.tables.inference.draft import Purpose, free_name
+from natality.inputs.tables.inference.rivals import Contest, Reading
+from natality.inputs.tables.layout.model import Block, Layout
+from natality.inputs.tables.options import ReadOptions
+
+ALL_SHEETS = "*"
+_SERIES = 3  # sheets of one form that are surely one for each place or year, and not two versions of a table
+
+
+def propose(sheets: Sheets, name: str, options: ReadOptions, purpose: Purpose, together: bool) -> Reading:
+    """With ``together``, the user has asked for all these sheets at once."""
+    readings = {}
+    for sheet, cells in sheets.items():
+        readings[sheet] = reading = _on_sheet(Contest(cells, name, options, purpose).best(), sheet, sheets)
+        if reading.layout.as_saved and sheet == "rates" and "rates_2" not in sheets:
+            return reading
+    if len(readings) == 1:
+        return next(iter(readings.values()))
+    sound = {sheet: reading for sheet, reading in readings.items() if reading.fault is None}
+    likely = {sheet: reading for sheet, reading in sound.items() if reading.good} or sound
+    if not likely:
+        sheet = max(readings, key=lambda sheet: (readings[sheet].score, sheets[sheet].filled.sum()))
+        best, names = readings[sheet], listing(readings, 30)
+        fault = f"no sheet can be read. Choose from {names} with --sheet. In {sheet}: {best.fault}"
+        return replace(best, fault=InputError(fault))
+    (sheet, first), alike = next(iter(likely.items())), len({repr(_form(each.layout)) for each in likely.values()}) == 1
+    if len(likely) == 1:
+        return _noting(first, f"Read the sheet {sheet}, the only one that holds such a table.")
+    if alike and (together or len(likely) >= _SERIES or first.layout.as_saved):
+        return _together(likely, sheets)
+    every = f", or read them all with --sheet '{ALL_SHEETS}'" * alike
+    return replace(
+        first, fault=InputError(f"the likely sheets are {listing(likely, 30)}. Choose one with --sheet NAME{every}.")
+    )
+
+
+def _noting(reading: Reading, note: str) -> Reading:
+    return replace(reading, draft=reading.draft.changed(reading.layout, note))
+
+
+def _on_sheet(reading: Reading, sheet: str, sheets: Sheets) -> Reading:
+    """The reading with its sheet, and with what was found out in making cells of the file."""
+    cells, layout = sheets[sheet], reading.layout
+    blocks = tuple(replace(block, sheets=(sheet,) * (sheet != ONLY)) for block in layout.blocks)
+    layout = replace(
+        layout, blocks=blocks, encoding=cells.encoding or layout.encoding, separator=cells.separator or None
+    )
+    return replace(reading, draft=replace(reading.draft, layout=layout, notes=(*cells.notes, *reading.draft.notes)))
+
+
+def _form(layout: Layout) -> object:
+    """What sheets must share to be read as one table."""
+    roles = {
+        (role.role, role.name) for block in layout.blocks for role in block.columns.values() if role.role != "ignore"
+    }
+    dimensions = {name for block in layout.blocks for name in (*block.across, *block.sections)}
+    return (
+        sorted(roles),
+        sorted(dimensions),
+        layout.per,
+        layout.ages,
+        layout.decimal,
+        layout.exposure_unit,
+        layout.by_parity,
+    )
+
+
+def _together(readings: dict[str, Reading], sheets: Sheets) -> Reading:
+    first = next(iter(readings.values()))
+    assert first.table
+    blocks: list[Block] = []
+    layout = first.layout
+    for reading in readings.values():
+        for block in reading.layout.blocks:
+            if blocks and replace(blocks[-1], sheets=()) == replace(block, sheets=()):
+                block = replace(block, sheets=blocks.pop().sheets + block.sheets)
+            blocks.append(block)
+        for dimension, rules in reading.layout.labels.items():
+            layout = layout.meaning(dimension, rules)
+    key = free_name("year" if all(map(period_of, readings)) else "sheet", set(first.table.keys))
+    missing = tuple(sorted({word for reading in readings.values() for word in reading.layout.missing}))
+    # A table that natality saved goes on over further sheets when it is too long for one.
+    layout = replace(layout, blocks=tuple(blocks), missing=missing, sheet_key=None if layout.as_saved else key)
+    notes = dict.fromkeys(note for reading in readings.values() for note in reading.draft.notes)
+    said = f"Read {len(readings)} sheets of one form: {listing(readings, 4)}. --sheet NAME reads one alone."
+    draft = replace(first.draft, layout=layout, notes=(said, *notes))
+    try:
+        return replace(first, draft=draft, table=assemble(unpivot(sheets, layout), layout))
+    except InputError as error:
+        return replace(first, draft=draft, fault=error)

@@ -1,0 +1,148 @@
+"""The unit of a file's figures, from its counts, its own TFR, its words, and a plausible total fertility rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from natality.core.arrays import Array, moments, ratio
+from natality.core.checks import HIGHEST_TFR
+from natality.errors import InputError
+from natality.inputs import words
+from natality.inputs.tables.applying.agreement import TFR_TOLERANCE, stated_tfr
+from natality.inputs.tables.applying.rates import NEEDS_EXPOSURE, NEEDS_TFR
+from natality.inputs.tables.applying.table import Table
+from natality.inputs.tables.inference.draft import Draft
+from natality.inputs.tables.layout.model import ORDER
+
+UNITS = (1.0, 100.0, 1000.0, 10_000.0, 100_000.0)
+BY_SIZE = "judged by their size"
+# The range of a typical schedule's total: for all births, for first births, and for any order.
+USUAL_TFR, _USUAL_FIRST, _USUAL_ORDER = (0.65, 9.5), (0.3, 1.6), (0.002, 4.0)
+_FULL = 0.7  # of the years that the fullest schedule has
+_PARTIAL_YEARS, _PARTIAL = 20, 20  # a schedule of so few years may have so small a part of the usual total
+_TRUST = 30  # a heading's unit is believed down to this part of the lowest usual total
+_HIGHEST_USUAL_RATE = 0.5
+_HIGH_TFR, _WIDE_SPREAD = 3, 6.2  # a TFR over the first comes with a standard deviation of age over the second
+_COUNTS_VARY = 25  # times, from the 5th to the 95th percentile; no rates do
+_PERCENT_ROUNDING, _SHARE_ROUNDING, _EXACT = 0.6, 0.002, 1e-6
+_NEARLY_ALL = 0.9
+_COUNTS_TOLERANCE = 0.1
+
+
+class CountsError(InputError):
+    def __init__(
+        self, message: str = f"the values seem to be counts of births, not rates. {NEEDS_EXPOSURE}, or give --per."
+    ) -> None:
+        super().__init__(message)
+
+
+class SharesError(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The fullest schedules' totals, their typical peak and spread, and the range in which such a total is usual."""
+
+    totals: Array
+    peak: float
+    spread: float
+    usual: tuple[float, float]
+
+    @property
+    def total(self) -> float:
+        return float(np.median(self.totals))
+
+
+def profile(table: Table, values: Array) -> Profile | None:
+    usual, rows = USUAL_TFR, np.nan_to_num(values).max(axis=1) > 0
+    if not rows.any():
+        return None
+    if ORDER in table.keys:
+        order = table.keys[ORDER].to_numpy()
+        for label, limits in (("all", USUAL_TFR), ("1", _USUAL_FIRST), (None, _USUAL_ORDER)):
+            if (chosen := rows & (order == label if label else True)).any():
+                rows, usual = chosen, limits
+                break
+    years = (~np.isnan(values) * table.width).sum(axis=1)
+    rows &= years >= _FULL * years[rows].max()
+    totals, _, variance = moments(values[rows] * table.width, table.age + table.width / 2)
+    if years[rows].max() < _PARTIAL_YEARS:
+        usual = (usual[0] / _PARTIAL, usual[1])
+    return Profile(
+        totals, float(np.median(np.nanmax(values[rows], axis=1))), float(np.median(np.sqrt(variance))), usual
+    )
+
+
+def are_whole(values: Array) -> bool:
+    return not np.nan_to_num(values % 1).any()
+
+
+def stated_units(draft: Draft, age_labels: list[str]) -> set[float]:
+    headed = {per for text in (*draft.headings, *age_labels) for per in words.per_in(text)}
+    return headed or {per for text in draft.titles for per in words.per_in(text)}
+
+
+def _refuse_shares(values: Array, stated: set[float]) -> None:
+    sums = np.nansum(values, axis=1)
+    sums = sums[sums > 0]
+    if not stated - {100.0} and (np.abs(sums - 100) < _PERCENT_ROUNDING).mean() > _NEARLY_ALL:
+        raise SharesError(
+            f"the values sum to 100, so they seem to be percentages of births by age, not rates. {NEEDS_TFR}, "
+            "or give --per if they are rates."
+        )
+    # One schedule's rates may come near 1 by chance, but hardly to exactly 1.
+    if not stated and (np.abs(sums - 1) < (_SHARE_ROUNDING if len(sums) > 1 else _EXACT)).mean() > _NEARLY_ALL:
+        raise SharesError(
+            f"each schedule sums to 1, so the values seem to be shares of births by age, not rates. {NEEDS_TFR}, "
+            "or give --per 1 to take them as they are."
+        )
+
+
+def _from_own_tfr(table: Table, values: Array) -> float | None:
+    if (stated := stated_tfr(table)) is None:
+        return None
+    rows = (stated > USUAL_TFR[0] / 2) & (stated < HIGHEST_TFR)
+    scale = np.nansum(values * table.width, axis=1)[rows] / stated[rows]
+    return next((per for per in UNITS if rows.any() and abs(np.median(scale) / per - 1) < TFR_TOLERANCE), None)
+
+
+def unit_from_counts(values: Array, births: Array, exposure: Array) -> float | None:
+    """The unit that makes the rates agree with births over exposure, if there is one."""
+    scale = ratio(values * exposure, births)
+    scale = scale[scale > 0]
+    return next((per for per in UNITS if len(scale) and abs(np.median(scale) / per - 1) < _COUNTS_TOLERANCE), None)
+
+
+def unit(table: Table, values: Array, stated: set[float], named: bool) -> tuple[float, str]:
+    """The number of women that the rates are per, and the grounds. ``named`` says that the words call them rates."""
+    if (found := profile(table, values)) is None:
+        return 1.0, "all rates are zero"
+    if per := _from_own_tfr(table, values):
+        return per, "as the file's own TFR shows"
+    _refuse_shares(values, stated)
+    (lowest, highest), total, peak = found.usual, found.total, found.peak
+    too_many = total > highest * UNITS[3]
+    low, high = np.percentile(found.totals, [5, 95])
+    if not stated and not named and are_whole(values) and (high > _COUNTS_VARY * low or too_many):
+        raise CountsError
+    # A heading is believed unless it makes the rates absurd: a title may speak of another table.
+    credible = [per for per in sorted(stated) if lowest / _TRUST <= total / per <= HIGHEST_TFR and peak / per < 1]
+    if len(credible) == 1:
+        return credible[0], "as the headings say"
+    if total <= HIGHEST_TFR and peak < 1 and not credible:
+        return 1.0, BY_SIZE
+    possible = [
+        per for per in credible or UNITS[1:4] if lowest <= total / per <= highest and peak / per <= _HIGHEST_USUAL_RATE
+    ]
+    if len(possible) > 1 and found.usual == USUAL_TFR:
+        # Very low fertility is concentrated in few ages, and very high fertility cannot be.
+        possible = [per for per in possible if (total / per > _HIGH_TFR) == (found.spread > _WIDE_SPREAD)]
+    if len(possible) == 1:
+        return possible[0], BY_SIZE
+    if not possible and too_many:
+        raise CountsError
+    raise InputError(
+        f"the unit is not clear: a typical schedule sums to {total:,.4g} over its ages. Say per how many women "
+        f"the rates are with --per (1, 100, 1000 or 10000). If they are births: {NEEDS_EXPOSURE}."
+    )

@@ -1,0 +1,89 @@
+"""Adding births up over a key, such as the child's sex or the regions of a country."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from natality.core.arrays import Array, first_rows, frame_ids
+from natality.core.batch import AGE_ROUNDING
+from natality.errors import InputError
+from natality.inputs import words
+from natality.inputs.tables.applying.table import Table
+from natality.inputs.tables.joins.pairing import WHOLE, tokens
+from natality.inputs.tables.joins.sexes import sex_key
+from natality.inputs.tables.layout.model import ORDER
+
+
+def keys_of_the_child(table: Table) -> list[str]:
+    """The keys that part the births of the same women."""
+    sex = sex_key(table.keys)
+    # One sex alone may be the parent's, unless the key calls it the child's.
+    of_child = sex is not None and (len(sex[1]) > 1 or words.SEX.search(words.plain(sex[0])))
+    return [key for key in table.keys if key == ORDER or (sex and of_child and key == sex[0])]
+
+
+def _with_twins(table: Table, key: str) -> list[str]:
+    """The key, and those that only spell it otherwise, as a code does a name."""
+    count = table.keys[key].nunique()
+    alike = (other for other in table.keys if count > 1 and table.keys[other].nunique() == count)
+    return list(
+        dict.fromkeys([key, *(other for other in alike if frame_ids(table.keys[[key, other]]).max() + 1 == count)])
+    )
+
+
+def _totals(table: Table, key: str) -> Array:
+    labels, sex = table.keys[key].astype(str), sex_key(table.keys)
+    if sex and sex[0] == key:
+        return (labels.map(sex[1]) == "both").to_numpy()
+    return (tokens(labels) == WHOLE).to_numpy()
+
+
+def summed_over(table: Table, key: str, women: Array | None = None) -> tuple[Table, Array]:
+    """``women`` numbers the schedules that have the same women alike. Those numbers are given for the sums too."""
+    of_child = keys_of_the_child(table)
+    if women is None:
+        women = frame_ids(table.keys.drop(columns=of_child))
+    gone = _with_twins(table, key)
+    if (totals := np.any([_totals(table, each) for each in gone], axis=0)).any():
+        rows = np.flatnonzero(totals)
+        return table.take(rows).without_keys(gone).noting(f"Took the file's own total over {key}."), women[rows]
+    if key not in of_child and not {"births", "exposure"} & set(table.values):
+        raise InputError(f"--sum-over {key} needs births and women, since the rates of different women do not add up.")
+    table = table if key in of_child else table.without("rate", "share")
+    group = frame_ids(table.keys.drop(columns=gone))
+    once = first_rows(frame_ids(table.keys.drop(columns=gone).assign(**{"#women": women})))
+
+    def total(values: Array, rows: Array | slice = slice(None)) -> Array:
+        sums = np.zeros((group.max() + 1, *values.shape[1:]), dtype=values.dtype)
+        np.add.at(sums, group[rows], values[rows])
+        return sums
+
+    present, listed = total(table.present), total(table.listed)
+    _check_one_grid(table, present, key)
+    # An age that a part has no row for has no births there, unlike one whose figure is marked as missing.
+    values = {
+        name: np.where(listed, total(np.where(table.listed, each, 0)), np.nan) for name, each in table.values.items()
+    }
+    if "exposure" in values:
+        exposure = table.values["exposure"]
+        known = total(np.where(table.listed, exposure, np.nan_to_num(exposure)), once)
+        values["exposure"] = np.where(present & (listed | (known > 0)), known, np.nan)
+    summed = replace(
+        table,
+        keys=table.keys.drop(columns=gone).iloc[first_rows(group)].reset_index(drop=True),
+        present=present,
+        listed=listed,
+        values=values,
+        margins={},
+        contradicted=None if table.contradicted is None else total(table.contradicted),
+    )
+    # Sums over the same parts of the women have the same women.
+    lowest = np.full(group.max() + 1, women.max())
+    np.minimum.at(lowest, group, women)
+    return summed.noting(f"Added up over {key}."), lowest
+
+
+def _check_one_grid(table: Table, present: Array, key: str) -> None:
+    ends = np.maximum.accumulate(np.where(present, table.age + table.width, -np.inf), axis=1)
+    if (present[:, 1:] & (table.age[1:] < ends[:, :-1] - AGE_ROUNDING)).any():
+        raise InputError(f"--sum-over {key} needs the same age groups in every part. Choose the parts that have them.")

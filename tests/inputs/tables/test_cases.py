@@ -1,0 +1,149 @@
+"""Small made-up files, each of a kind of fault that real files have shown. The right values are worked by hand."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import GROUPS, read_twice, text_file
+
+import natality
+
+CASES = Path(__file__).with_name("cases")
+PER_1000 = [12, 50, 95, 100, 50, 12, 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "tfr"),
+    [
+        ("footnote_hang.csv", 1, 1.6),
+        ("data_row_as_header.tsv", 2, 1.76),
+        ("prefixed_blocks.csv", 9, 1.6),
+        ("flag_splits_schedule.csv", 4, 1.6),
+        ("place_code_as_measure.csv", 9, 1.6),
+        ("counts_become_keys.csv", 10, 1.6),
+        ("births_over_five_years.csv", 1, 1.6),
+        ("words_for_missing.tsv", 2, 1.595),
+        ("unit_row_under_header.csv", 10, 1.6),
+        ("wrapped_header.csv", 10, 1.6),
+        ("two_level_sections.csv", 2, [1.6175, 3.2175]),
+        ("short_table_long_notes.csv", 1, 1.6),
+        ("ages_among_indicators.csv", 2, 1.6),
+        ("parity_columns.csv", 2, 1.6),
+        ("string_cells_with_value.ods", 1, 1.6),
+        ("r_data.rda", 1, 1.6),
+    ],
+)
+def test_total_fertility(name, count, tfr):
+    np.testing.assert_allclose(read_twice(CASES / name).summary["tfr"], np.broadcast_to(tfr, count))
+
+
+def test_row_numbers_are_no_ages():
+    schedules = read_twice(CASES / "row_numbers_as_ages.csv")
+    assert len(schedules) == 29
+    assert schedules.select(region="North", group="A").summary["tfr"][0] == pytest.approx(1.3621)
+
+
+def test_the_age_definition_may_vary_by_row():
+    assert read_twice(CASES / "age_definition_column.csv").summary["mean_age"].round(3).tolist() == [29.253, 28.753]
+    summary = read_twice(CASES / "codes_with_labels.csv").summary
+    assert set(summary[summary["agedef_age_definition"].str.startswith("REACH")]["mean_age"].round(3)) == {29.567}
+
+
+def test_counts_are_no_keys():
+    assert list(natality.read(CASES / "counts_become_keys.csv").keys) == ["ano"]
+
+
+def test_words_and_marks_for_missing():
+    assert set(natality.read(CASES / "words_for_missing.tsv").summary["status"]) == {"incomplete"}
+    table = read_twice(CASES / "confidential_mark.tsv")["rates"]
+    assert table[table["rate"].isna()][["year", "age"]].to_numpy().tolist() == [[2021, 20]]
+
+
+@pytest.mark.parametrize(("name", "label"), [("shift_jis.csv", "東京都"), ("turkish.csv", "İstanbul")])
+def test_code_pages(name, label):
+    assert natality.read(CASES / name).keys["region"][0] == label
+
+
+@pytest.mark.parametrize(
+    ("name", "cause", "remedy", "tfr"),
+    [
+        (
+            "counts_as_rates.csv",
+            "counts of births.*--exposure",
+            {"exposure": {"age": GROUPS, "women": [10_000] * 7}},
+            2.9,
+        ),
+        ("shares_of_one.csv", "shares.*--tfr", {"tfr": 2.5}, 2.5),
+        ("shares_of_one.csv", "--per 1", {"per": 1}, 5.0),
+        (
+            "percent_by_age.csv",
+            "percentages.*--tfr",
+            {"tfr": {"name": ["Arland", "Borvia"], "2015-2020": [1.6, 2]}},
+            1.6,
+        ),
+    ],
+)
+def test_a_refusals_remedy_works(name, cause, remedy, tfr):
+    with pytest.raises(natality.InputError, match=cause):
+        natality.read(CASES / name)
+    assert read_twice(CASES / name, **remedy).summary["tfr"][0] == pytest.approx(tfr)
+
+
+def test_tfrs_alone_need_a_pattern():
+    with pytest.raises(natality.InputError, match=r"pattern.*--tfr"):
+        natality.read(CASES / "tfr_only.csv")
+    shares = pd.DataFrame({"age": GROUPS, "2000": np.divide(PER_1000, 3.2), "2010": np.divide(PER_1000, 3.2)})
+    np.testing.assert_allclose(natality.read(shares, tfr=CASES / "tfr_only.csv").summary["tfr"], [3.1, 2.4])
+
+
+def test_children_ever_born_are_no_rates():
+    with pytest.raises(natality.InputError, match=r"census.*--births-column"):
+        natality.read(CASES / "census_parity.csv")
+    table = pd.read_csv(CASES / "census_parity.csv").assign(last=lambda table: table["women"] * PER_1000 / 1000)
+    assert natality.read(table, births_column="last", exposure_column="women").summary["tfr"][0] == pytest.approx(1.6)
+
+
+def test_percentages_become_rates():
+    rates = natality.read(CASES / "percent_by_age.csv", tfr=text_file("tfr\n1.6\n")).rates
+    np.testing.assert_allclose(1000 * rates, [PER_1000] * 2)
+
+
+@pytest.mark.parametrize(
+    ("births", "women", "options", "tfr"),
+    [
+        ("child_sex_births", "child_sex_population", {}, [0.8, 0.8]),
+        ("child_sex_births", "child_sex_population", {"sum_over": "sex"}, [1.6]),
+        ("births_plain", "child_sex_population", {}, [1.6]),
+        ("births_plain", "population_sex_across", {}, [1.6]),
+        ("births_plain", "population_two_open_groups", {}, [1.6]),
+        ("births_named", "population_named", {}, [1.6, 1.6]),
+        ("births_single_years", "women_grouped", {}, [1.475]),
+    ],
+)
+def test_joins(births, women, options, tfr):
+    schedules = read_twice(CASES / f"{births}.csv", exposure=CASES / f"{women}.csv", **options)
+    np.testing.assert_allclose(schedules.summary["tfr"], tfr)
+    assert set(schedules.width) == {5}
+
+
+def test_births_of_unknown_order_are_spread():
+    result = natality.birth_orders(
+        CASES / "unknown_order_births.tsv", exposure=CASES / "unknown_order_women.tsv", model="none"
+    )
+    np.testing.assert_allclose(result.summary[["tfr", "childless"]], [[1.60, 0.280]] * 2, atol=0.002)
+    assert any(re.search(r"unknown order \(20\.0\d%\)", note) for note in result.notes)
+
+
+def test_rivals_that_tie_are_printed_as_commands_that_work(cli, tmp_path):
+    table = pd.DataFrame(
+        {"age": GROUPS, "a": np.multiply(PER_1000, 20), "b": range(20_000, 20_007), "c": range(25_000, 25_007)}
+    )
+    table.to_csv(path := tmp_path / "my file.csv", index=False)
+    status, _, notes = cli("read", path)
+    commands = [shlex.split(command)[1:] for command in notes.strip().split("Run one of: ")[1].split(" ; ")]
+    runs = [cli(*command, "--table", "summary", "--format", "csv") for command in commands]
+    assert status == 2
+    assert [round(float(out.splitlines()[1].split(",")[0]), 2) for _, out, _ in runs] == [1.6, 1.28]
