@@ -6,7 +6,7 @@ must all pass. Arrays are (schedules, ages).
 
 import numpy as np
 
-from natality.core.arrays import Array, moments
+from natality.core.arrays import Array, ratio
 
 HIGHEST_TFR = 15.0  # above the marital fertility of the Hutterites, and that of men in Niger
 _HIGHEST_RATE = 1.0
@@ -28,13 +28,13 @@ REASONS = {
 def wrong_level(rates: Array, age: Array, width: Array, births: Array | None = None) -> Array:
     telling = rates if births is None else np.where(births < _CHANCE, 0, rates)
     highest = np.where(age < _TEENS, _HIGHEST_TEEN_RATE, _HIGHEST_RATE)
-    return np.any(telling > highest, axis=1) | (np.nansum(telling * width, axis=1) > HIGHEST_TFR)
+    return np.any(telling > highest, axis=1) | (np.fmax(telling, 0) @ width > HIGHEST_TFR)
 
 
 def wrong_ages(rates: Array, age: Array, width: Array) -> Array:
-    mass = rates * width
-    total, mean, _ = moments(mass, age + width / 2)
-    early = np.nansum(mass[:, age + width <= _CHILDHOOD], axis=1)
+    weights = width[:, None] * np.stack([np.ones(len(age)), age + width / 2, age + width <= _CHILDHOOD], axis=1)
+    total, years, early = (np.fmax(rates, 0) @ weights).T
+    mean = ratio(years, total)
     return (mean < _MEAN_AGES[0]) | (mean > _MEAN_AGES[1]) | (early > _IN_CHILDHOOD * total)
 
 

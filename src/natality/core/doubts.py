@@ -24,7 +24,7 @@ def doubts(batch: Batch) -> Iterator[Caution]:
     for reason, rows in batch.faults.items():
         if rows.any():
             yield Caution(f"In {named(batch, rows)} the rates are {REASONS[reason]}.")
-    sums, tfr = np.nansum(batch.rates, axis=1), np.nansum(batch.rates * batch.width, axis=1)
+    sums, tfr = (np.fmax(batch.rates, 0) @ np.stack([np.ones(len(batch.width)), batch.width], axis=1)).T
     whole = batch.age.min() <= FERTILE_FROM + 5 and (batch.age + batch.width).max() >= FERTILE_TO
     if not whole or not tfr.any():
         return

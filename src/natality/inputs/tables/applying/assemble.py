@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from natality.core.arrays import Array, first_rows, frame_ids, group_ids
+from natality.core.arrays import Array, count_distinct, first_rows, frame_ids, group_ids
 from natality.core.keys import period_of, typed
 from natality.errors import InputError, listing, plural
 from natality.inputs import words
@@ -100,9 +100,10 @@ def split_at_ages(tidy: Tidy, layout: Layout) -> tuple[Tidy, Tidy | None]:
 
 def _with_repeats_apart(tidy: Tidy) -> Tidy:
     """Schedules that were saved with the same keys are told apart by a number."""
-    cell = group_ids((column.codes for column in tidy.labels.values()), len(tidy.lines))
-    if cell.max() + 1 == len(cell):
+    codes = [column.codes for column in tidy.labels.values()]
+    if count_distinct(codes, len(tidy.lines)) == len(tidy.lines):
         return tidy
+    cell = group_ids(codes, len(tidy.lines))
     repeat = pd.Series(cell).groupby(cell).cumcount() + 1
     name = "schedule_2" if "schedule" in tidy.labels else "schedule"
     return replace(tidy, labels=tidy.labels | {name: Column.of(repeat.astype(str).tolist())})

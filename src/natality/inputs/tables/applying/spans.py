@@ -34,7 +34,12 @@ def exact_spans(tidy: Tidy) -> tuple[list[Span], Array]:
     assert tidy.width is not None
     if (bad := np.flatnonzero(~(tidy.width > 0))).size:
         raise InputError(f"row {tidy.lines[bad[0]]}: the width must be a number of years above 0.")
-    lows = np.array(list(map(_start, tidy.age.labels)))[tidy.age.codes]
+    starts = np.array(list(map(_start, tidy.age.labels)))
+    widths = np.zeros(len(starts))
+    widths[tidy.age.codes] = tidy.width
+    if np.array_equal(widths[tidy.age.codes], tidy.width) and len(set(starts)) == len(starts):  # each age has one width
+        return _few(list(zip(starts.tolist(), widths.tolist(), strict=True))), tidy.age.codes
+    lows = starts[tidy.age.codes]
     slot = frame_ids(pd.DataFrame({"age": lows, "width": tidy.width}))
     first = first_rows(slot)
     return _few(list(zip(lows[first].tolist(), tidy.width[first].tolist(), strict=True))), slot

@@ -18,6 +18,7 @@ from natality.inputs.tables.layout.model import AGE, VALUE, Role
 from natality.inputs.tables.layout.places import Header
 
 _WIDEST = 6  # columns that an age in another row may stand over; a wider heading is a title
+_SIDE = 200  # columns past the first age, after which one of numbers is never a key
 _COUNT = 5  # digits from which a number that is different in every row is a count, and no code
 
 
@@ -131,6 +132,8 @@ class AgesAcross:
             return k > first_age or after_figures
         if not self.numeric[k]:
             return False
+        if k > first_age + _SIDE:
+            return True
         column = self.cells.columns[k].take(self.rows)
         sample = [label for label in column.labels[:200] if label]
         yearly = words.YEAR.search(heading) or words.COHORT.search(heading)

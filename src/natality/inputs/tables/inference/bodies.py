@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -39,6 +40,10 @@ class Rows:
     open_end: bool
 
 
+def is_margin(label: str) -> bool:
+    return bool(words.TOTAL.search(words.plain(label)) or words.UNKNOWN.search(words.plain(label)))
+
+
 def text_of_row(cells: Cells, row: int) -> str:
     return " ".join(filter(None, cells.row(row)))
 
@@ -49,8 +54,7 @@ def _next_headers_down(cells: Cells, outline: Outline) -> Array:
     corner = {cells.row(row - 1)[outline.age] for row in outline.header_rows}
 
     def heads(label: str) -> bool:
-        margin = words.TOTAL.search(words.plain(label)) or words.UNKNOWN.search(words.plain(label))
-        return not parse_age(label) and (label in corner or (names_age(label) and not margin))
+        return not parse_age(label) and (label in corner or (names_age(label) and not is_margin(label)))
 
     rows = np.flatnonzero(ages.test(heads) & (cells.filled > ~ages.blank))
     rows = rows[rows > outline.start][:_MOST_HEADERS]
@@ -66,7 +70,7 @@ def _next_headers_down(cells: Cells, outline: Outline) -> Array:
 
 def _next_headers_across(cells: Cells, outline: Outline) -> Array:
     header = cells.row(outline.age_row)
-    aged = [k for k, cell in enumerate(header) if parse_age(cell)][:3]
+    aged = list(islice((k for k, cell in enumerate(header) if parse_age(cell)), 3))
     alike = np.all([cells.columns[k].equals(header[k]) for k in aged], axis=0)
     rows = np.flatnonzero(alike | ((cells.kinds == TEXT).sum(axis=0) > (cells.kinds == NUMBER).sum(axis=0) + 2))
     return np.array([row for row in rows[rows > outline.start][:_MOST_HEADERS] if has_ages(cells.row(row))], dtype=int)
@@ -182,11 +186,12 @@ def _section_rows(cells: Cells, rows: Array, data: Array, values: list[int]) -> 
         return rows
     side = np.delete(cells.kinds[:, rows] != BLANK, values, axis=0).sum(axis=0)
     lone = rows[(side == 1) | ((side == 0) & (cells.filled[rows] == 1))]
-    # A year without figures, among years that have them, heads nothing.
-    first = int((cells.kinds[:, data[0]] != BLANK).argmax())
-    if period_of(cells.columns[first][data[0]]):
-        lone = lone[~cells.columns[first].take(lone).test(period_of)]
-    return lone
+    # A row that lacks only its figures heads nothing: a year among years, or a total like the other totals.
+    first = cells.columns[int((cells.kinds[:, data[0]] != BLANK).argmax())]
+    usual, yearly = set(first.take(data).labels) - {""}, period_of(first[data[0]])
+    return lone[
+        ~first.take(lone).test(lambda label: (label in usual and is_margin(label)) or (yearly and period_of(label)))
+    ]
 
 
 def _heads_with_figures(cells: Cells, age: int, data: Array) -> Array:

@@ -170,6 +170,12 @@ def _is_grouped_run(column: Column) -> bool:
     return looks_like_ages(groups)
 
 
+def _is_run(column: Column) -> bool:
+    """Whether nearly all of a column's numbers are whole ages in an even run, as no rates are."""
+    ages = [age for label in column.labels if (age := parse_age(label))]
+    return looks_like_ages(column.labels) and all(age.low % 1 == 0 for age in ages)
+
+
 def _option(heading: str, k: int) -> str:
     return f"--age-column {shlex.quote(heading) if heading and heading.isprintable() else letter(k)}"
 
@@ -189,6 +195,7 @@ def _named(cells: Cells, rows: range) -> Iterator[tuple[int, int, float]]:
                 seen.add(k)
                 # A heading over ages that run across has rates under it, which may pass for ages.
                 over = any(has_ages(cells.row(below)) for below in range(at, min(at + 3, len(cells))))
+                over = over and not _is_run(column.take(slice(at + 1, None)))
                 mother = bool(words.MOTHER.search(words.plain(heading)))
                 # Labels such as 15-19 say more than codes.
                 finer = 0.2 * (heading == "age") + 0.1 * _has_groups(column) + 0.15 * mother
