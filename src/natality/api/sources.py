@@ -104,7 +104,7 @@ def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: i
             # A cohort's parities need its earliest births too.
             own = {"orders": orders, **({"age_range": "10:49"} if is_cohort(own) else {}), **own}
         with naming(container.name):
-            women = read_histories(container, header, own, cell_options(options), extra_columns(own, own.get("by", [])))
+            women = read_histories(container, header, own, cell_options(options), extra_columns(own, header))
             schedules = survey_schedules(women, own)
     return replace(schedules, notes=(*container.notes, *schedules.notes))
 

@@ -3,7 +3,7 @@
 from typing import Any, Unpack
 
 from natality.api.sources import cell_options, example_name, given, opened, survey_options, with_options
-from natality.core.keys import Where, as_list, names, snake_case
+from natality.core.keys import Where, names, snake_case
 from natality.core.notes import say
 from natality.core.waits import Sample
 from natality.errors import InputError
@@ -12,8 +12,9 @@ from natality.inputs.files.options import CellOptions
 from natality.inputs.files.records import column_names
 from natality.inputs.separations import with_separations
 from natality.inputs.surveys.histories import read_histories, survey_columns
+from natality.inputs.surveys.intervals import survey_waits, union_date
 from natality.inputs.surveys.options import HistoryOptions
-from natality.inputs.waits import Columns, is_waits, read_waits, survey_waits
+from natality.inputs.waits import Columns, is_waits, read_waits
 from natality.methods.first_birth.analysis import fit_groups
 from natality.methods.first_birth.model import Design
 from natality.methods.fitting.parallel import Workers
@@ -21,7 +22,7 @@ from natality.results import FirstBirthResult
 
 
 class WaitOptions(CellOptions, HistoryOptions, total=False):
-    """The options of ``CellOptions`` and ``HistoryOptions``. ``by``, ``weight`` and ``cluster`` suit any file."""
+    """The options of ``CellOptions`` and ``HistoryOptions``. ``by`` and the sampling design suit any file."""
 
 
 def holds_waits(container: Container, options: CellOptions) -> bool:
@@ -34,6 +35,7 @@ def first_birth(
     separation: TableSource | None = None,
     *,
     degree: int | str = 1,
+    best: bool = False,
     where: Where = None,
     gestation: float | None = None,
     unit: str | None = None,
@@ -44,6 +46,8 @@ def first_birth(
     loss_time: float = 0.0,
     counts: list[str] | str | None = None,
     frequency_weights: bool = False,
+    time_column: str | None = None,
+    event_column: str | None = None,
     union: str = "v509",
     jobs: int = 1,
     scheduler: str | None = None,
@@ -56,10 +60,11 @@ def first_birth(
             survey's women's file.
         separation: A table of ``duration`` and ``share``: the time that passes before exposure starts.
         degree: The hazard's degree, 0 to 3, or ``"auto"`` to choose by likelihood-ratio tests.
+        best: Choose the degree and heterogeneity by AIC. The table ``models`` shows what was tried.
         where: Which groups to fit.
         gestation: In years; 0.75 by default, and 0 where the unit is cycles.
-        unit: The unit of the times and durations: ``years``, ``months`` or ``cycles``. Results are in years,
-            or in cycles.
+        unit: The unit of the times and durations: ``years``, ``completed-years``, ``months`` or ``cycles``.
+            Results are in years, or in cycles.
         truncate: Fit the truncated form to the births up to this many years.
         heterogeneity: Multiply the hazard by a gamma variable of mean 1, and estimate its variance ``v``.
         covariate: Columns whose effects multiply the hazard.
@@ -67,22 +72,29 @@ def first_birth(
         loss_time: The years without risk after a lost conception.
         counts: Columns that each hold one group's numbers of women at each time.
         frequency_weights: The weights count women, and are not sampling weights.
-        union: A survey's column for the date of first union.
+        time_column: A table's column of waits, if it is not called ``time``.
+        event_column: Its column that holds 1 for a birth and 0 for none, if it is not called ``event``.
+        union: A survey's column for the date of first union. MICS and IPUMS-DHS files need none named.
         jobs: As for ``fit``.
         scheduler: As for ``fit``.
         **options: See ``CellOptions`` and ``HistoryOptions``.
     """
     chosen, workers = given(options, WaitOptions, "first-birth"), Workers(jobs, scheduler)
+    if best and (degree != 1 or heterogeneity):
+        raise InputError("--best chooses the degree and heterogeneity itself. Leave out --degree and --heterogeneity.")
     container = opened(source, chosen)
     roles = Columns(
         names(chosen.get("by")),
         [snake_case(name) for name in names(covariate)],
         names(counts),
         chosen.get("weight"),
-        chosen.get("cluster"),
+        names(chosen.get("cluster")),
+        names(chosen.get("strata")),
         frequency_weights,
+        time_column,
+        event_column,
     )
-    sample = _sample(container, roles, unit, snake_case(union), where, chosen).select(where)
+    sample = _sample(container, roles, unit, union, where, chosen).select(where)
     if separation is None and example_name(container) == "varanasi":
         separation = "example:varanasi-separation"
     if gestation is None:
@@ -93,19 +105,24 @@ def first_birth(
     if separation is not None:
         sample = with_separations(sample, opened(separation, {}))
     notes = [*container.notes, *map(say, sample.notes)]
-    groups = fit_groups(sample, design, degree, workers)
+    groups = fit_groups(sample, design, degree, best, workers)
     return FirstBirthResult(sample.keys, groups, "cycles" if sample.unit == "cycles" else "years", notes)
 
 
 def _sample(container: Container, roles: Columns, unit: str | None, union: str, where: Where, options: Any) -> Sample:
     """The waits in a table of them, or else in a survey."""
     cells = cell_options(options)
-    header = None if holds_waits(container, cells) else survey_columns(container, options, cells)
+    header = (
+        None
+        if roles.time or roles.event or holds_waits(container, cells)
+        else survey_columns(container, options, cells)
+    )
     if header is None:
-        if unused := set(options) - set(cells) - {"by", "weight", "cluster"}:
+        if unused := set(options) - set(cells) - {"by", "weight", "cluster", "strata"}:
             raise InputError(f"--{min(unused).replace('_', '-')} applies only to birth histories.")
         return read_waits(container, roles, unit, cells)
     with naming(container.name):
         own = survey_options(options, header, where)
-        women = read_histories(container, header, own, cells, [union, *roles.covariates])
-        return survey_waits(women, union, roles.covariates, [float(code) for code in as_list(own.get("missing"))])
+        date = union_date(header, union, bool(own.get("born")))
+        women = read_histories(container, header, own, cells, [*date, *roles.covariates])
+        return survey_waits(women, date, roles.covariates, bool(own.get("drop_invalid")))

@@ -15,25 +15,54 @@ _DRAWS = 100  # made at once
 class ClusterTotals:
     """One survey schedule's weighted births and exposure by sampling cluster, shape (clusters, ages).
 
-    The jackknife deletes one cluster at a time, unstratified as in DHS reports.
+    The jackknife deletes one cluster at a time. It is unstratified, as in DHS reports, unless there are ``strata``.
+    Then ``ids`` holds whole strata, even their clusters where this schedule has no women.
     """
 
     ids: Array
     surveyed: int  # clusters in the whole survey, which ``ids`` index
     births: Array
     exposure: Array
+    strata: Array | None = None  # the stratum of each cluster of the whole survey
+
+    @property
+    def _stratum(self) -> Array:
+        return np.zeros(len(self.ids), dtype=int) if self.strata is None else self.strata[self.ids]
+
+    @property
+    def _peers(self) -> Array:
+        """How many clusters are in each one's stratum, itself included."""
+        stratum = self._stratum
+        return np.bincount(stratum)[stratum]
+
+    @property
+    def alone(self) -> bool:
+        """Whether all the women are of one cluster, which shows no variance."""
+        return len(self.ids) == 1 or (self.strata is not None and self.exposure.any(axis=1).sum() == 1)
+
+    @property
+    def _scale(self) -> Array:
+        """What each replicate's squared deviation counts for."""
+        return np.full(len(self.ids), np.nan) if self.alone else 1 - 1 / self._peers
+
+    def _without(self, values: Array, clusters: slice) -> Array:
+        """The totals without each cluster, the rest of its stratum standing in for it."""
+        rest = values.sum(axis=0) - values[clusters]
+        if self.strata is None:
+            return rest  # to scale up all the others would change no rate
+        others = _stratum_sums(values, self._stratum)[self._stratum[clusters]] - values[clusters]
+        return rest + others / np.maximum(self._peers[clusters, None] - 1, 1)
 
     def left_out(self, clusters: slice = slice(None)) -> Array:
         """The rates (clusters, ages) without each cluster. An age that only that cluster has keeps its rate."""
         births, exposure = self.births.sum(axis=0), self.exposure.sum(axis=0)
-        rest = exposure - self.exposure[clusters]
-        without = ratio(np.maximum(births - self.births[clusters], 0), rest)
+        rest = self._without(self.exposure, clusters)
+        without = ratio(np.maximum(self._without(self.births, clusters), 0), rest)
         return np.where(rest > _ROUNDING * exposure, without, ratio(births, exposure))
 
     def standard_error(self, estimate: Array, replicates: Array) -> Array:
         """From a quantity's values (clusters, ...) at the rates of ``left_out``. One cluster alone gives none."""
-        count = len(replicates)
-        return np.sqrt(((count - 1) / count or np.nan) * ((replicates - estimate) ** 2).sum(axis=0))
+        return np.sqrt((self._scale * ((replicates - estimate) ** 2).T).T.sum(axis=0))
 
     def deviations(self, estimate: Array, replicates: Array) -> Array:
         """For estimates (rows) and their replicates (rows, clusters): D, such that D D' is the covariance.
@@ -41,22 +70,46 @@ class ClusterTotals:
         Its columns are the whole survey's clusters, so that subgroups can be compared.
         """
         aligned = np.zeros((len(replicates), self.surveyed))
-        aligned[:, self.ids] = (replicates - estimate[:, None]) * np.sqrt(1 - 1 / len(self.ids) or np.nan)
+        aligned[:, self.ids] = (replicates - estimate[:, None]) * np.sqrt(self._scale)
         return aligned
+
+
+def _stratum_sums(values: Array, stratum: Array) -> Array:
+    return np.column_stack([np.bincount(stratum, column) for column in values.T])
+
+
+def covariance_of_total(values: Array, cluster: Array, strata: Array | None) -> Array:
+    """The sampling covariance of the sum of women's ``values`` (women, quantities), from that between clusters."""
+    if strata is None:
+        cluster = np.unique(cluster, return_inverse=True)[1]
+        strata = np.zeros(cluster.max() + 1, dtype=int)
+    totals = np.column_stack([np.bincount(cluster, column, len(strata)) for column in values.T])
+    peers = np.bincount(strata)[strata, None]
+    centred = totals - _stratum_sums(totals, strata)[strata] / peers
+    return (centred * ratio(peers, peers - 1)).T @ centred
+
+
+def _drawn_weights(strata: Array, count: int, rng: np.random.Generator) -> Array:
+    """Weights (count, clusters). One cluster fewer than a stratum has makes the variance unbiased (Rao and Wu)."""
+    weights = np.empty((count, len(strata)))
+    for stratum, size in enumerate(np.bincount(strata)):
+        times = rng.multinomial(size - 1, np.full(size, 1 / size), count)
+        weights[:, strata == stratum] = times * (size / max(size - 1, 1))
+    return weights
 
 
 def redrawn_rates(clusters: Sequence[ClusterTotals], rates: Array, count: int, seed: int) -> Array:
     """Bootstrap draws (schedules, count, ages), each of which resamples the clusters alike for every schedule."""
-    surveyed = clusters[0].surveyed
+    first = clusters[0]
+    strata = np.zeros(first.surveyed, dtype=int) if first.strata is None else first.strata
     rng = np.random.default_rng(seed)
     draws = np.empty((len(rates), count, rates.shape[1]))
     for part in chunks(count, _DRAWS):
-        # Drawing one cluster fewer than there are makes the variance unbiased (Rao and Wu).
-        times = rng.multinomial(surveyed - 1, np.full(surveyed, 1 / surveyed), part.stop - part.start)
+        drawn = _drawn_weights(strata, part.stop - part.start, rng)
         for k, totals in enumerate(clusters):
-            weights = times[:, totals.ids].astype(float)
+            weights = drawn[:, totals.ids]
             draws[k, part] = ratio(weights @ totals.births, weights @ totals.exposure)
     # An age that a draw misses keeps its rate, or the draw's total would lack it.
     draws = np.where(np.isnan(draws), rates[:, None, :], draws)
-    draws[[len(totals.ids) <= 1 for totals in clusters]] = np.nan
+    draws[[totals.alone for totals in clusters]] = np.nan
     return draws

@@ -25,6 +25,7 @@ class Waits:
     grouped: bool = False
     sampled: bool = False  # the weights are sampling weights, not counts of women
     cluster: Array | None = None
+    strata: Array | None = None  # by cluster
 
     def __len__(self) -> int:
         return len(self.start)
@@ -68,6 +69,7 @@ class Sample:
     notes: list[str]
     lines: Array  # each wait's row in its file
     stays: list[Stays] | None = None  # by group
+    undated: Array | None = None  # by group: mothers with no date of first birth, for whom the others' weights stand
 
     @cached_property
     def members(self) -> list[Array]:
@@ -83,5 +85,6 @@ class Sample:
             group=(np.cumsum(kept) - 1)[self.group[rows]],
             waits=self.waits.take(rows),
             lines=self.lines[rows],
+            undated=None if self.undated is None else self.undated[kept],
             stays=self.stays and [self.stays[k] for k in np.flatnonzero(kept)],
         )

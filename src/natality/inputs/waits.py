@@ -1,32 +1,33 @@
-"""Reading waits: grouped counts, individual times or a survey."""
+"""Reading a table of waits: grouped counts or individual times."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from natality.core.arrays import Array, first_rows, group_ids
+from natality.core.arrays import Array, group_ids
 from natality.core.keys import snake_case
 from natality.core.notes import Caution
 from natality.core.waits import Sample, Waits
-from natality.errors import InputError, choice, listing, plural
+from natality.errors import InputError, choice, listing, plural, unknown
 from natality.inputs import words
-from natality.inputs.files.cells import Column
+from natality.inputs.covariates import read_covariates
 from natality.inputs.files.containers import Container, naming
 from natality.inputs.files.numbers import holds_numbers
 from natality.inputs.files.options import CellOptions
-from natality.inputs.files.records import Records, read_records
-from natality.inputs.surveys.histories import Histories
-from natality.inputs.surveys.intervals import first_birth_intervals
+from natality.inputs.files.records import Records, column_names, read_records
+from natality.inputs.spare_columns import keys_of_counts, keys_of_women
+from natality.inputs.surveys import design
 
-UNITS = ("years", "months", "cycles")
-_TIMES = ("time", *UNITS)
-_EXPECTED = "the columns start, end and women, or time and event"
-_MOST_CATEGORIES = 30
-_OFF_CENTRE = 20  # standard deviations from zero at which a covariate's mean swamps its effect
-_WOMEN_PER_GROUP = 10  # on average, or the column numbers the women and does not group them
-_FEW_VALUES = 5  # fractions may name this many groups; more are measurements
+_COMPLETED = "completed-years"
+UNITS = ("years", "months", "cycles", _COMPLETED)
+_TIMES, _EVENTS = ("time", "years", "months", "cycles"), ("event", "censored")
+_EXPECTED = "the columns start, end and women, or time and event (or others named by --time-column and --event-column)"
+_WHOLE_NUMBERS = {
+    "months": "A birth at month k falls from k up to k + 1.",
+    _COMPLETED: "A birth after k completed years falls from k up to k + 1.",
+    "cycles": "A conception in cycle k falls from k - 1 to k.",
+}
 _LONGEST_WAIT = 50  # years
 
 
@@ -38,12 +39,15 @@ class Columns:
     covariates: list[str] = field(default_factory=list)
     counts: list[str] = field(default_factory=list)
     weight: str | None = None
-    cluster: str | None = None
+    cluster: list[str] = field(default_factory=list)
+    strata: list[str] = field(default_factory=list)
     frequency: bool = False
+    time: str | None = None
+    event: str | None = None
 
 
 def is_waits(header: set[str]) -> bool:
-    return {"start", "women"} <= header or bool(set(_TIMES) & header and {"event", "censored"} & header)
+    return {"start", "women"} <= header or bool(set(_TIMES) & header and set(_EVENTS) & header)
 
 
 def _refuse(records: Records, wrong: Array, fault: str) -> None:
@@ -51,94 +55,56 @@ def _refuse(records: Records, wrong: Array, fault: str) -> None:
         raise InputError(f"row {records.lines[wrong.argmax()]}: {fault} ({plural(int(wrong.sum()), 'such row')}).")
 
 
-def amounts(records: Records, *names: str, blank: str = "") -> list[Array]:
+def amounts(records: Records, *names: str, blank: str = "", signed: tuple[str, ...] = ()) -> list[Array]:
     columns = records.numbers(*names)
     for name, values in zip(names, columns, strict=True):
-        _refuse(records, values < 0, f"{name} is negative")
+        _refuse(records, (values < 0) & (name not in signed), f"{name} is negative")
         _refuse(records, np.isnan(values) & (name != blank), f"{name} is missing")
     return columns
 
 
-def _covariates(
-    records: Records, names: list[str], rows: Array | slice, notes: list[str]
-) -> tuple[Array, tuple[str, ...]]:
-    """Numbers as they are, and categories as one indicator for each but the first."""
-    columns: dict[str, Array] = {}
-    for name in map(records.name, names):
-        text = records.text(name).take(rows)
-        if (blank := text.test(lambda label: label in ("", "NA", "."))).any():
-            raise InputError(
-                f"row {records.lines[rows][blank.argmax()]}: the covariate {name} is missing "
-                f"({plural(int(blank.sum()), 'such row')})."
-            )
-        if holds_numbers(text):
-            columns[name] = records.numbers(name)[0][rows]
-            if np.isnan(columns[name]).any() or abs(columns[name].mean()) > _OFF_CENTRE * columns[name].std():
-                raise InputError(
-                    f"the covariate {name} has gaps or hardly varies about its mean. Fill it in and centre it."
-                )
-        elif len(text.labels) > _MOST_CATEGORIES:
-            raise InputError(
-                f"the covariate {name} has {len(text.labels)} categories. Pool them to {_MOST_CATEGORIES} or fewer."
-            )
-        else:
-            stored = records.is_stored_as_numbers(name)
-            order = np.argsort(records.numbers(name)[0][rows][first_rows(text.codes)] if stored else text.labels)
-            columns |= {f"{name}_{snake_case(text.labels[k])}": text.codes == k for k in order[1:]}
-            notes.append(f"The hazard ratios of {name} are against {text.labels[order[0]]}.")
-    return np.array(list(columns.values()), dtype=float).reshape(len(columns), len(records.lines[rows])).T, tuple(
-        columns
-    )
+def _named(records: Records, given: str | None, usual: tuple[str, ...], option: str) -> str:
+    if not (found := given or next((name for name in usual if name in records.columns), None)):
+        raise InputError(f"has no column {usual[0]}. Name it with {option}, from {listing(records.columns, 12)}.")
+    return records.name(found)
 
 
-def _events(records: Records) -> Array:
-    name = "event" if "event" in records.columns else "censored"
+def _events(records: Records, name: str) -> Array:
+    """Whether each row is a birth. A column called censored says the opposite."""
     text = records.text(name)
     meanings = {"1": 1, "1.0": 1, "true": 1, "yes": 1, "0": 0, "0.0": 0, "false": 0, "no": 0}
     values = np.array([meanings.get(label.casefold(), -1) for label in text.labels])[text.codes]
     _refuse(records, values < 0, f"{name} must be 0 or 1")
-    return values == (name == "event")
+    return values == (not name.startswith("censor"))
 
 
-def _intervals(time: Array, event: Array, unit: str, notes: list[str]) -> tuple[Array, Array]:
+def _intervals(
+    records: Records, name: str, time: Array, event: Array, unit: str, notes: list[str]
+) -> tuple[Array, Array]:
+    _refuse(records, (time < 0) & ~event, f"{name} is negative, which only a birth before the marriage can be")
+    if unit == _COMPLETED:
+        _refuse(records, time % 1 > 0, f"{name} is no whole number of completed years. Give --unit years")
     if unit == "years" or (time % 1).any():
         return time, np.where(event, time, np.inf)
-    notes.append(
-        "A birth at month k falls from k up to k + 1."
-        if unit == "months"
-        else "A conception in cycle k falls from k - 1 to k."
-    )
+    notes.append(_WHOLE_NUMBERS[unit])
     start = np.where(event & (unit == "cycles"), time - 1, time)
     return start, np.where(event, start + 1, np.inf)
 
 
-def _names_groups(column: Column) -> bool:
-    """Not if it numbers the women or measures something."""
-    few = len(column.texts) <= max(2, len(column) / _WOMEN_PER_GROUP)
-    return few and not (
-        len(column.texts) > _FEW_VALUES and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", text) for text in column.labels)
-    )
-
-
-def _unnamed_roles(
-    records: Records, spare: list[str], roles: Columns, grouped: bool, time: str, notes: list[str]
-) -> tuple[list[str], list[str]]:
-    """Which of the other columns are keys, and which hold counts of women."""
-    counts = [records.name(name) for name in roles.counts]
-    spare = [name for name in spare if name not in counts]
-    rows, weighted = len(records.lines), roles.weight or {"weight", "women"} & set(records.columns)
-    numeric = [name for name in spare if holds_numbers(records.text(name))]
-    open_to_counts = time == "cycles" and spare and numeric == spare and not (grouped or counts or roles.by or weighted)
-    # One row for each cycle is a table of frequencies, not of women.
-    if open_to_counts and group_ids([records.text(time).codes, _events(records).astype(int)], rows).max() == rows - 1:
-        notes.append(f"The columns {listing(spare)} are read as counts of women.")
-        return [], spare
-    if roles.by:
-        return [records.name(name) for name in roles.by], counts
-    keys = [name for name in spare if grouped or counts or _names_groups(records.text(name))]
-    if unused := [name for name in spare if name not in keys]:
-        notes.append(f"Not used, since they do not seem to name groups: {listing(unused)}. See --covariate and --by.")
-    return keys, counts
+def _count_columns(records: Records, spare: list[str], roles: Columns, cell: list[str], notes: list[str]) -> list[str]:
+    """The columns that each count one group's women. One row for each cycle is such a table, not one of women."""
+    if roles.counts:
+        return [records.name(name) for name in roles.counts]
+    weighted = roles.weight or {"weight", "women"} & set(records.columns)
+    if cell[0] != "cycles" or not spare or roles.by or weighted:
+        return []
+    rows = len(records.lines)
+    if group_ids(map(records.ids, cell), rows).max() < rows - 1 or not all(
+        holds_numbers(records.text(name)) for name in spare
+    ):
+        return []
+    notes.append(f"The columns {listing(spare)} are read as counts of women.")
+    return spare
 
 
 def _weight_column(records: Records, roles: Columns, grouped: bool) -> str | None:
@@ -155,13 +121,6 @@ def _spare_columns(records: Records, taken: set[str | None]) -> list[str]:
     return [name for name in spare if name == "status" or not words.FLAGS.fullmatch(words.plain(name))]
 
 
-def _counted_intervals(records: Records, group: Array, z: Array) -> tuple[Array, Array, Array]:
-    start, end, women = amounts(records, "start", records.name("end"), "women", blank="end")
-    end = np.where(np.isnan(end), np.inf, end)
-    _check_intervals(records, start, end, group_ids([group, *(pd.factorize(each)[0] for each in z.T)], len(group)))
-    return start, end, women
-
-
 def _group_for_each_count(group: Array, keys: pd.DataFrame, counts: list[str]) -> tuple[Array, pd.DataFrame]:
     """The groups once the columns of counts are stacked, with those columns' names as a further key."""
     stacked = np.repeat(np.arange(len(counts)), len(group)) + len(counts) * np.tile(group, len(counts))
@@ -170,57 +129,104 @@ def _group_for_each_count(group: Array, keys: pd.DataFrame, counts: list[str]) -
 
 
 def read_waits(container: Container, roles: Columns, unit: str | None, cells: CellOptions) -> Sample:
-    records = read_records(container, cells, is_waits, _EXPECTED)
+    named = {snake_case(name) for name in (roles.time, roles.event) if name}
+    if named and column_names(container, cells, lambda header: bool(named & header)) is None:
+        with naming(container.name):
+            raise unknown("column", min(named), column_names(container, cells, lambda header: len(header) > 1) or [])
+    records = read_records(container, cells, (lambda header: bool(named & header)) if named else is_waits, _EXPECTED)
     with naming(container.name):
-        return _sample(records, roles, unit)
+        return _sample(records, roles, unit, not named and {"start", "women"} <= set(records.columns))
 
 
-def _sample(records: Records, roles: Columns, unit: str | None) -> Sample:
+def _unit(given: str | None, time: str, grouped: bool) -> str:
+    """As given, or as the name of the column of times says."""
+    if given == _COMPLETED and grouped:
+        raise InputError("gives each interval's exact start and end, so it is not in completed years. Drop --unit.")
+    said = next((unit for unit in ("cycles", "months") if unit in time.split("_")), "years")
+    return choice("unit", given, UNITS) if given else said
+
+
+def _sample(records: Records, roles: Columns, given_unit: str | None, grouped: bool) -> Sample:
     notes: list[str] = []
-    grouped = {"start", "women"} <= set(records.columns)
-    time = next((name for name in _TIMES if name in records.columns), "")
-    assumed = unit is None and (grouped or time == "time")
-    unit = choice("unit", unit or (time if time in UNITS and not grouped else "years"), UNITS)
-
-    weight, cluster = _weight_column(records, roles, grouped), roles.cluster and records.name(roles.cluster)
-    taken = {"start", "end", "women"} if grouped else {time, "event", "censored"}
-    spare = _spare_columns(records, {*taken, weight, cluster, *map(records.name, roles.covariates)})
-    keys, counts = _unnamed_roles(records, spare, roles, grouped, time, notes)
-    group, table = records.groups(keys)
-    z, covariates = _covariates(records, roles.covariates, slice(None), notes)
+    cell = (
+        ["start", records.name("end")]
+        if grouped
+        else [
+            _named(records, roles.time, _TIMES, "--time-column"),
+            _named(records, roles.event, _EVENTS, "--event-column"),
+        ]
+    )
+    unit, weight = _unit(given_unit, cell[0], grouped), _weight_column(records, roles, grouped)
+    named = map(records.name, [*roles.covariates, *roles.cluster, *roles.strata, *roles.counts])
+    spare = _spare_columns(records, {*cell, *_EVENTS, weight, *named})
+    counts = _count_columns(records, spare, roles, cell, notes)
 
     if grouped:
-        start, end, women = _counted_intervals(records, group, z)
+        start, end, women = amounts(records, *cell, "women", blank="end", signed=tuple(cell))
+        end = np.where(np.isnan(end), np.inf, end)
+        _refuse(records, (start < 0) & np.isinf(end), "start is negative, but the row counts childless women")
     else:
-        times, *given = amounts(records, time, *(counts or filter(None, [weight])))
-        start, end = _intervals(times, _events(records), unit, notes)
+        times, *given = amounts(records, cell[0], *(counts or filter(None, [weight])), signed=(cell[0],))
+        start, end = _intervals(records, cell[0], times, _events(records, cell[1]), unit, notes)
         women = np.concatenate(given) if given else np.ones(len(start))
-    if assumed:
+    if not given_unit and unit == "years":
         _check_years(start, end, grouped, notes)
-    if sampled := bool(cluster or (weight and weight != "women" and not roles.frequency)):
+    if sampled := bool(roles.cluster or roles.strata or (weight and weight != "women" and not roles.frequency)):
         notes.append(
             "Variances take the sandwich form for sampling weights. If the weights count women, give "
             "--frequency-weights."
         )
+
+    spare = [name for name in spare if name not in counts]
+    if roles.by:
+        keys = [records.name(name) for name in roles.by]
+    elif grouped or counts:
+        keys = keys_of_counts(records, spare, [*cell, *map(records.name, roles.covariates)], np.isfinite(end))
+    else:
+        keys = keys_of_women(records, spare, np.isfinite(end), len(women) if sampled else women.sum())
+    if unused := [name for name in spare if name not in keys and not roles.by]:
+        notes.append(f"Not used, since they do not seem to name groups: {listing(unused)}. See --covariate and --by.")
+    group, table = records.groups(keys)
+    z, covariates = read_covariates(records, roles.covariates, slice(None), notes)
+    if grouped:
+        _check_intervals(records, start, end, group_ids([group, *(pd.factorize(each)[0] for each in z.T)], len(group)))
+    cluster, strata = _sampling(records, roles, group, table, notes)
     if counts:
         group, table = _group_for_each_count(group, table, counts)
 
-    rows = np.arange(len(women)) % len(start)
-    scale = 12 if unit == "months" else 1
-    clusters = records.text(cluster).codes[rows] if cluster else None
-    waits = Waits(start[rows] / scale, end[rows] / scale, women, z[rows], grouped, sampled, clusters)
+    rows, scale = np.arange(len(women)) % len(start), 12 if unit == "months" else 1
+    cluster = None if cluster is None else cluster[rows]
+    waits = Waits(start[rows] / scale, end[rows] / scale, women, z[rows], grouped, sampled, cluster, strata)
     kind = "grouped counts" if grouped else "individual times"
     read = f"Read {plural(len(table), 'group')} of {kind} in {unit} (keys: {listing(table.columns) or 'none'})."
     return Sample(table, group, waits, covariates, unit, [*records.source.notes, read, *notes], records.lines[rows])
 
 
+def _sampling(
+    records: Records, roles: Columns, group: Array, keys: pd.DataFrame, notes: list[str]
+) -> tuple[Array | None, Array | None]:
+    """Each row's cluster and each cluster's stratum, where they are named."""
+    if not (roles.cluster or roles.strata):
+        return None, None
+    rows = np.arange(len(group))
+    cluster = design.named_clusters(records, roles.cluster, rows)
+    cluster, strata = design.nested(records, list(map(records.name, roles.strata)), rows, 0 * rows, cluster, notes)
+    notes += design.few_clusters_note(design.cluster_counts(group, cluster, len(keys)), keys)
+    return cluster, strata
+
+
 def _check_years(start: Array, end: Array, grouped: bool, notes: list[str]) -> None:
     """Months or cycles that passed for years would give a fit that looks sound."""
     births = end[np.isfinite(end)]
-    if (longest := max(start.max(), births.max(initial=0))) > _LONGEST_WAIT:
+    if (longest := max(np.abs(start).max(), births.max(initial=0))) > _LONGEST_WAIT:
         raise InputError(f"a wait of {longest:g} years is not possible. Give --unit months or --unit cycles.")
     if not grouped and len(births) and not (births % 1).any():
-        notes.append(Caution("The times are whole numbers, and were taken as exact years. If not, give --unit."))
+        notes.append(
+            Caution(
+                "The times are whole numbers, and were taken as exact years. If not, give --unit completed-years, "
+                "months or cycles."
+            )
+        )
 
 
 def _check_intervals(records: Records, start: Array, end: Array, group: Array) -> None:
@@ -233,14 +239,3 @@ def _check_intervals(records: Records, start: Array, end: Array, group: Array) -
         raise InputError(
             f"row {second}: the interval overlaps that of row {first}. Mend it, or add the key that parts them."
         )
-
-
-def survey_waits(women: Histories, union: str, covariates: list[str], missing: list[float]) -> Sample:
-    intervals = first_birth_intervals(women, union, missing)
-    rows, months, event = intervals.women, intervals.months, intervals.event
-    notes = [*women.notes, intervals.note]
-    z, names = _covariates(women.records, covariates, women.rows[rows], notes)
-    # Two dates known to the month differ by their codes' difference, give or take.
-    start, end = np.where(event, months - 0.5, months) / 12, np.where(event, months + 0.5, np.inf) / 12
-    waits = Waits(start, end, women.weight[rows], z, sampled=True, cluster=women.cluster[rows])
-    return Sample(women.groups, women.group[rows], waits, names, "years", notes, women.records.lines[women.rows[rows]])

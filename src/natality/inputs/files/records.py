@@ -35,6 +35,7 @@ class Records:
     source: Cells
     decimal: str | None = None
     value_labels: datafiles.ValueLabels = field(default_factory=dict)
+    formats: dict[str, str] = field(default_factory=dict)  # as Stata or SPSS displays each column, such as %tm
 
     def name(self, wanted: str) -> str:
         if snake_case(wanted) not in self.columns:
@@ -64,6 +65,23 @@ class Records:
         return [
             found[name] if name in found else pd.Series(stored[name]).to_numpy(float, na_value=np.nan) for name in names
         ]
+
+    def codes(self, name: str) -> Array:
+        """A column of whole-number codes, missing where a label has taken a code's place."""
+        if self.is_stored_as_numbers(name):
+            return self.numbers(name)[0]
+        text = self.text(name)
+        labels = pd.Series(text.labels, dtype=object).str.replace(r",0*$", "", regex=True)
+        return pd.to_numeric(labels, errors="coerce").to_numpy(float)[text.codes]
+
+    def ids(self, name: str) -> Array:
+        """Numbers from 0 that are equal where the column's cells are."""
+        values = self.columns[self.name(name)]
+        return values.codes if isinstance(values, Column) else pd.factorize(values, use_na_sentinel=False)[0]
+
+    def first_of(self, rows: Array) -> str:
+        """For a message: the file's row of the first of these, given as positions or as a mask."""
+        return f"first: row {self.lines[rows][0]}"
 
     def groups(self, names: Sequence[str], rows: Array | slice = slice(None)) -> tuple[Array, pd.DataFrame]:
         """Each row's group by these columns, and the groups' keys."""
@@ -170,7 +188,8 @@ def read_records(
                 )
             columns = {snake_case(name): values for name, values in frame.items()}
             value_labels = {snake_case(name): each for name, each in labels.items()}
-            return Records(columns, np.arange(len(frame)) + 1, Cells([], np.empty(0), typed=True), None, value_labels)
+            lines, source = np.arange(len(frame)) + 1, Cells([], np.empty(0), typed=True)
+            return Records(columns, lines, source, None, value_labels, _formats(container))
         if (
             container.kind == "text"
             and wanted is not None
@@ -178,6 +197,12 @@ def read_records(
         ):
             return reader(cells)
     return interpret(container, options, reader)
+
+
+def _formats(container: Container) -> dict[str, str]:
+    """From the metadata that reading a Stata or SPSS file leaves in its container."""
+    formats = getattr(container.parsed.get("metadata"), "original_variable_types", {})
+    return {snake_case(name): text or "" for name, text in formats.items()}
 
 
 def _some_columns(

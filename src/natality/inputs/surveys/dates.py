@@ -1,15 +1,31 @@
 """Dates as century-month codes: 12 (year - 1900) + month."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from natality.core.arrays import Array
-from natality.errors import InputError
+from natality.core.notes import Caution
+from natality.errors import InputError, plural
 from natality.inputs.files.numbers import is_missing
 from natality.inputs.files.records import Records
 
+Date = tuple[str, ...]  # one column, or those of a month and a year
+UNKNOWN = np.inf
+STATA_MONTH_ZERO = 721  # January 1960, from which Stata counts its monthly dates
+
+_MIDYEAR = 6
+_YEARS = range(1000, 3000)  # in any calendar
+_NO_YEAR, _NO_MONTH = (0, 9997, 9998, 9999), (0, 97, 98, 99)
+_NOT_KNOWN = re.compile(
+    r"(?i)don.?t know|dk\b|unknown|not (known|ascertained|stated)|missing|inconsisten|refused|no response|nsp\b|"
+    r"ne sait pas|manquant|no sabe"
+)
+_NOT_APPLICABLE = re.compile(r"(?i)niu\b|not in universe|(not |in)applicable|never\b|not married|no (birth|child)")
+_WHOLE = re.compile(r"-?\d+([.,]0*)?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.m](\d{1,2})(?:[-/.]\d{1,2}(?:[ T].*)?)?")
 _YEAR_LAST = re.compile(r"(?:(\d{1,2})[-/.])?(\d{1,2})[-/.](\d{4})(?:[ T].*)?")
 _NAMED = re.compile(r"(?:\d{1,2}[- ]?)?([A-Za-z]{3})[a-z]*\.?[- ]?(?:\d{1,2},? )?(\d{4})")
@@ -29,7 +45,7 @@ def _day_first(texts: list[str]) -> bool:
 def _code(text: str, day_first: bool) -> float | None:
     if is_missing(text) or text == "NaT":
         return np.nan
-    if re.fullmatch(r"-?\d+([.,]0*)?", text):
+    if _WHOLE.fullmatch(text):
         return float(text.replace(",", "."))
     if match := _YEAR_FIRST.fullmatch(text):
         year, month = int(match[1]), int(match[2])
@@ -44,22 +60,80 @@ def _code(text: str, day_first: bool) -> float | None:
     return 12.0 * (year - 1900) + month if 1 <= month <= 12 else None
 
 
-def month_codes(records: Records, names: Sequence[str], missing: Sequence[float]) -> list[Array]:
-    """Columns of codes or calendar dates as codes, missing where they hold one of the ``missing`` values."""
-    texts = {name: records.text(name) for name in names if not records.is_stored_as_numbers(name)}
-    day_first = _day_first([label for column in texts.values() for label in column.labels])
-    dates = []
-    for name in names:
-        if name in texts:
-            codes = [_code(label, day_first) for label in texts[name].labels]
-            if None in codes:
-                row = int((texts[name].codes == codes.index(None)).argmax())
-                raise InputError(
-                    f"row {records.lines[row]}, column {name}: {texts[name][row]!r} is not a date. "
-                    "Write a century-month code or a date such as 2015-03-31."
-                )
-            values = np.array(codes, dtype=float)[texts[name].codes]
-        else:
-            (values,) = records.numbers(name)
-        dates.append(np.where(np.isin(values, missing), np.nan, np.floor(values)).astype(np.float32))
-    return dates
+@dataclass(frozen=True)
+class Dates:
+    """One date for each row. Where there is none, ``mark`` says what stood in its place."""
+
+    months: Array
+    mark: Array  # a missing code, UNKNOWN for a label such as "don't know", or NaN for an empty cell
+    guessed: Array  # whether only the year is known
+
+
+def _cells(records: Records, name: str, read: Callable[[str], float | None], expected: str) -> tuple[Array, Array]:
+    """A column's numbers, and where its words or its value labels say that the value is not known."""
+    if records.is_stored_as_numbers(name):
+        (values,) = records.numbers(name)
+        labels = {code: text for code, text in records.value_labels.get(name, {}).items() if not isinstance(code, str)}
+        unknown, none = (
+            np.isin(values, [code for code, label in labels.items() if words.match(label)])
+            for words in (_NOT_KNOWN, _NOT_APPLICABLE)
+        )
+        return np.where(unknown | none, np.nan, values), unknown
+    text = records.text(name)
+    codes = [np.nan if _NOT_KNOWN.match(each) or _NOT_APPLICABLE.match(each) else read(each) for each in text.labels]
+    if None in codes:
+        row = int((text.codes == codes.index(None)).argmax())
+        raise InputError(f"row {records.lines[row]}, column {name}: {text[row]!r} is not {expected}.")
+    return np.array(codes, dtype=float)[text.codes], text.test(_NOT_KNOWN.match)
+
+
+def _dates(values: Array, unknown: Array, coded: Array, months: Array, guessed: Array) -> Dates:
+    mark = np.where(unknown, UNKNOWN, np.where(coded, values, np.nan))
+    return Dates(np.where(coded, np.nan, np.floor(months)).astype(np.float32), mark.astype(np.float32), guessed)
+
+
+def _one_column(records: Records, name: str, missing: Sequence[float], day_first: bool) -> Dates:
+    expected = "a date. Write a century-month code or a date such as 2015-03-31"
+    values, unknown = _cells(records, name, partial(_code, day_first=day_first), expected)
+    monthly = records.is_stored_as_numbers(name) and re.match(r"%-?t?m", records.formats.get(name, ""))
+    months = values + STATA_MONTH_ZERO if monthly else values
+    return _dates(values, unknown, np.isin(values, missing), months, np.zeros(len(values), dtype=bool))
+
+
+def _month_or_year(text: str) -> float | None:
+    if text[:3].lower() in _MONTHS:
+        return _MONTHS.index(text[:3].lower()) + 1
+    return np.nan if is_missing(text) else float(text.replace(",", ".")) if _WHOLE.fullmatch(text) else None
+
+
+def _month_and_year(records: Records, date: Date, missing: Sequence[float]) -> Dates:
+    """The two columns may be named in either order. A year without a month is taken at its middle."""
+    cells = {name: _cells(records, name, _month_or_year, "a month or a year. Write it as a number") for name in date}
+    of_month, of_year = sorted(date, key=lambda name: np.isin(cells[name][0], _YEARS).sum())
+    month, (year, unknown) = cells[of_month][0], cells[of_year]
+    coded = np.isin(year, [*missing, *_NO_YEAR])
+    dated = ~np.isnan(year) & ~coded
+    guessed = dated & (np.isnan(month) | np.isin(month, [*missing, *_NO_MONTH]))
+    for name, wrong, kind in (
+        (of_year, dated & ~np.isin(year, _YEARS), "a year of four digits"),
+        (of_month, dated & ~guessed & ~np.isin(month, range(1, 13)), "a month from 1 to 12"),
+    ):
+        if wrong.any():
+            raise InputError(
+                f"has {plural(int(wrong.sum()), 'row')} where {name} is not {kind} ({records.first_of(wrong)}). "
+                "Name codes for unknown values with --missing."
+            )
+    return _dates(year, unknown, coded, 12 * (year - 1900) + np.where(guessed, _MIDYEAR, month), guessed)
+
+
+def read_dates(records: Records, dates: Sequence[Date], missing: Sequence[float]) -> Iterator[Dates]:
+    """Codes or calendar dates as codes, missing where they hold one of the ``missing`` values."""
+    texts = [records.text(name) for name, *year in dates if not (year or records.is_stored_as_numbers(name))]
+    day_first = _day_first([label for column in texts for label in column.labels])
+    for date in dates:
+        yield _month_and_year(records, date, missing) if date[1:] else _one_column(records, date[0], missing, day_first)
+
+
+def guess_note(count: int, what: str) -> list[str]:
+    """Say how many dates had a year alone."""
+    return [Caution(f"The month is unknown in {count:,} of the {what}, and was taken to be mid-year.")] if count else []

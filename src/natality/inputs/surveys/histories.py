@@ -1,257 +1,236 @@
-"""Reading birth histories: a DHS women's file, or any survey whose columns are named."""
+"""Reading birth histories: a DHS, MICS or IPUMS-DHS women's file, or any survey whose columns are named."""
 
-import fnmatch
+import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from natality.core.arrays import Array, first_rows
-from natality.core.keys import as_list, names, snake_case
-from natality.errors import InputError, listing, plural, unknown
+from natality.core.keys import as_list, snake_case
+from natality.core.notes import Caution
+from natality.errors import InputError, plural, unknown
 from natality.inputs.files.containers import Container, naming, open_source
 from natality.inputs.files.options import CellOptions
 from natality.inputs.files.records import Records, column_names, read_records
-from natality.inputs.surveys.dates import month_codes
+from natality.inputs.surveys import checks, design
+from natality.inputs.surveys.births import Births, child_count, direction, listed_births, with_orders
+from natality.inputs.surveys.births_file import Linked, linked_births
+from natality.inputs.surveys.dates import Date, guess_note, read_dates
+from natality.inputs.surveys.gaps import Gaps, find_gaps, within_count
 from natality.inputs.surveys.options import HistoryOptions
+from natality.inputs.surveys.programmes import first_found, is_survey, programme_of
+from natality.inputs.surveys.roles import Roles, date_parts, require_roles, roles_of
 
-_DHS = {"v005", "v008", "v011", "v021", "b3", "b3_01", "caseid"}
-_NAMING = ("born", "interview", "births")
-_ORDER_CODES = 40  # from here on a birth order is a code for an unknown one
-_SCALED_WEIGHT = 1e3  # a larger v005 still has its six implied decimals
-_YOUNGEST, _OLDEST = 5, 110
+_SCALED_WEIGHT = 1e3  # a larger DHS weight still has its six implied decimals
 
 
 @dataclass
 class Histories:
-    """Arrays by woman, and by birth. Dates are century-month codes."""
+    """Arrays by woman, and her births. Dates are century-month codes."""
 
     born: Array
     interview: Array
     weight: Array
     cluster: Array
+    strata: Array | None  # by cluster
+    surveys: design.Surveys
     group: Array
     groups: pd.DataFrame
-    mother: Array
-    date: Array
-    order: Array
+    births: Births
+    gaps: Gaps
+    roles: Roles
     records: Records
     rows: Array  # each woman's row of the records
+    missing: list[float]
     notes: list[str]
 
     def numbers(self, name: str) -> Array:
         return self.records.numbers(name)[0][self.rows]
 
+    @property
+    def is_mother(self) -> Array:
+        return (np.bincount(self.births.mother, minlength=len(self.born)) > 0) | (self.gaps.unlisted > 0)
+
+    def event(self, date: Date, what: str, drop: bool) -> Array:
+        """Another date in each woman's life, which must lie between her birth and her interview."""
+        (dates,) = read_dates(self.records, [date], self.missing)
+        months, guessed = dates.months[self.rows].astype(float), dates.guessed[self.rows]
+        months = np.where(guessed, _within_year(months, self.interview), months)
+        self.notes += guess_note(int(guessed.sum()), f"dates of {what}")
+        if (wrong := (months > self.interview) | (months < self.born)).any():
+            fault = (
+                f"{plural(int(wrong.sum()), 'row')} with a date of {what} before the woman's birth or after the "
+                f"interview ({self.records.first_of(self.rows[wrong])})"
+            )
+            if not drop:
+                raise InputError(
+                    f"has {fault}. Name codes for missing dates with --missing, or leave these women out with "
+                    "--drop-invalid."
+                )
+            self.notes.append(Caution(f"Left out {fault}."))
+        if (wrong | np.isnan(months)).all():
+            raise InputError(f"no woman has a date of {what} in {'+'.join(date)}.")
+        return np.where(wrong, np.nan, months)
+
 
 def survey_columns(container: Container, options: HistoryOptions, cells: CellOptions) -> list[str] | None:
     """The file's column names if it is a survey, and otherwise None."""
-    named = {snake_case(options.get(role)) for role in _NAMING[:2] if options.get(role)}
-    found = column_names(container, cells, lambda header: len(_DHS & header) >= 2 or bool(named & header))
+    given = list(filter(None, [options.get("born"), options.get("interview")]))
+    named = {snake_case(name) for date in given for name in (date, *date_parts(date))}
+    found = column_names(container, cells, lambda header: is_survey(header) or bool(named & header))
     if found is None and named:
         header = column_names(container, cells, lambda header: len(header) > 2) or []
         with naming(container.name):
-            raise unknown("column", min(named), header)
+            raise unknown("column", given[0], header)
     return found
 
 
-def _role(header: list[str], options: HistoryOptions, role: str, *usual: str) -> str | None:
-    if given := options.get(role):
-        if snake_case(given) not in header:
-            raise unknown("column", given, header)
-        return snake_case(given)
-    return next((name for name in usual if name in header), None)
-
-
-def _birth_columns(header: list[str], pattern: str | None) -> list[str]:
-    if not pattern:
-        return [name for name in header if re.fullmatch(r"b3_\d+", name)]
-    globs = [re.sub(r"[^\w*?\[\]!-]+", "_", glob).lower() for glob in names(pattern)]
-    found = [
-        name for name in header if any(fnmatch.fnmatchcase(name, glob) or name == snake_case(glob) for glob in globs)
-    ]
-    if not found:
-        raise unknown("column or pattern", pattern, header)
-    return found
+def require_survey(container: Container, options: HistoryOptions, cells: CellOptions) -> None:
+    if survey_columns(container, options, cells) is None:
+        raise InputError(
+            f"{container.name}: is no DHS, MICS or IPUMS-DHS women's file: it lacks such columns as v011, v008 and "
+            "b3_01. For another survey name its columns with --born, --interview and --births. For a table of rates "
+            "use 'natality read'."
+        )
 
 
 def read_histories(
     container: Container, header: list[str], options: HistoryOptions, cells: CellOptions, extra: Sequence[str] = ()
 ) -> Histories:
     """The women of a survey, with the further columns in ``extra`` that the file has."""
-    second = options.get("births_file")
-    born, interview = _role(header, options, "born", "v011"), _role(header, options, "interview", "v008")
-    weight, cluster = (_role(header, options, "weight", "v005"), _role(header, options, "cluster", "v021", "v001"))
-    link = _role(header, options, "woman_id", "caseid") if second is not None else None
-    slots = [] if second is not None else _birth_columns(header, options.get("births"))
-    slots = [name for name in slots if name not in (born, interview)]
-    if "b3" in header and not slots and (second is None or "bidx" in header):
-        count = len(read_records(container, cells, lambda found: "b3" in found, "b3", ["b3"]).lines)
-        raise InputError(
-            f"is a births file (BR) of {plural(count, 'row')}. It has no childless women, so exposure cannot be "
-            "counted. Use the women's file (IR)."
-        )
-    lacking = {"v011 (--born)": born, "v008 (--interview)": interview, "b3_01 (--births)": slots or second is not None}
-    lacking |= {"caseid (--woman-id)": link or second is None, "v005 (--weight)": weight or options.get("born")}
-    if absent := [name for name, found in lacking.items() if not found]:
-        raise InputError(f"lacks {plural(len(absent), 'column')}: {listing(absent)}. Name each with the option shown.")
-    assert born
-    assert interview
-    by = [snake_case(name) for name in names(options.get("by"))]
-    for name in by:
-        if name not in header:
-            raise unknown("column", name, header)
-    ranks = [f"bord_{name[3:]}" for name in slots]
-    ranks = ranks if set(ranks) <= set(header) else []
-    wanted = [
-        born,
-        interview,
-        weight,
-        cluster,
-        link,
-        *slots,
-        *ranks,
-        *by,
-        *extra,
-        "v001" if cluster == "v021" else None,
-    ]
-    records = read_records(container, cells, lambda found: born in found, born, [name for name in wanted if name])
+    second = _second_file(container, header, options)
+    roles = roles_of(header, options, second is not None)
+    _refuse_births_file(container, roles, cells, second is not None)
+    require_roles(roles, options, second is not None)
+    records = read_records(
+        container, cells, lambda found: roles.born[0] in found, roles.born[0], [*roles.columns, *extra]
+    )
+    missing = [float(code) for code in (*as_list(options.get("missing")), *roles.programme.no_date)]
 
-    missing = [float(code) for code in as_list(options.get("missing"))]
-    births, meeting = (values.astype(float) for values in month_codes(records, [born, interview], missing))
-    notes = [f"Read {plural(len(births), 'woman', 'women')}: born from {born}, interviewed from {interview}."]
-    if link:
-        mother, date, order = _second_file(records, link, options, missing)
+    notes: list[str] = []
+    own_dates = list(read_dates(records, [roles.born, roles.interview], missing))
+    born, interview = (dates.months.astype(float) for dates in own_dates)
+    if second is None:
+        linked = Linked(listed_births(records, roles, missing), np.zeros(len(born)), "")
     else:
-        mother, date, order = _slots(records, slots, ranks, missing)
-    weights = _weights(records, weight, notes)
-    good = _valid(records, births, meeting, weights, mother, date, bool(options.get("drop_invalid")), notes)
-    rows, kept = np.flatnonzero(good), good[mother]
-    mother, date, order = (np.cumsum(good) - 1)[mother[kept]], date[kept], order[kept]
-    if np.isnan(order).any():
-        order = np.where(np.isnan(order), _order_of_dates(mother, date), order)
-    group, groups = _subgroups(records, by, rows)
-    clusters = _clusters(records, cluster, rows, notes)
+        linked = linked_births(second, records, roles, options, missing, notes)
+    births = linked.births
+    births = replace(
+        births, date=np.where(births.guessed, _within_year(births.date, interview[births.mother]), births.date)
+    )
+    notes += guess_note(int(births.guessed.sum() + sum(each.guessed.sum() for each in own_dates)), "dates")
+    weights = _weights(records, roles, notes)
+    good = checks.valid_women(
+        records, roles, born, interview, weights, births, bool(options.get("drop_invalid")), notes
+    )
+
+    rows = np.flatnonzero(good)
+    born, interview = born[rows].astype(int), interview[rows].astype(int)
+    linked = Linked(births.of_women(good), linked.set_aside[rows], linked.advice)
+    surveys = design.find_surveys(records, roles.survey, rows, interview)
+    births, gaps = _reconciled(records, roles, rows, linked, born, interview, surveys, notes)
+    group, groups = _subgroups(records, roles.by, rows)
+    cluster, strata = _clusters(records, roles, rows, surveys, bool(options.get("cluster")), notes)
+    notes += design.pooling_note(surveys, group) + ([] if roles.key else checks.copies_note(born, interview, births))
+    notes.insert(0, _read_note(roles, len(rows), len(births)))
     return Histories(
-        births[rows].astype(int), meeting[rows].astype(int), weights[rows], clusters, group, groups,
-        mother, date.astype(int), order.astype(int), records, rows, notes,
+        born, interview, weights[rows], cluster, strata, surveys, group, groups, births, gaps, roles, records, rows,
+        missing, notes,
     )  # fmt: skip
 
 
-def _slots(records: Records, slots: list[str], ranks: list[str], missing: list[float]) -> tuple[Array, Array, Array]:
-    parts = []
-    for k, dates in enumerate(month_codes(records, slots, missing)):
-        mothers = np.flatnonzero(~np.isnan(dates))
-        order = records.numbers(ranks[k])[0][mothers] if ranks else np.full(len(mothers), np.nan)
-        parts.append((mothers, dates[mothers], np.where((order >= 1) & (order < _ORDER_CODES), order, np.nan)))
-    mother, date, order = map(np.concatenate, zip(*parts, strict=True))
-    return mother, date, order
+def _read_note(roles: Roles, women: int, births: int) -> str:
+    kind = f" of a {roles.programme.name} file" if roles.programme.name else ""
+    return (
+        f"Read {plural(women, 'woman', 'women')} and {plural(births, 'birth')}{kind}: born from "
+        f"{'+'.join(roles.born)}, interviewed from {'+'.join(roles.interview)}."
+    )
 
 
-def _second_file(
-    women: Records, link: str, options: HistoryOptions, missing: list[float]
-) -> tuple[Array, Array, Array]:
-    container, name = open_source(options["births_file"]), snake_case(options.get("births") or "b3")
-    expected = f"the columns {link} (--woman-id) and {name} (--births)"
-    header = column_names(container, {}, lambda found: {link, name} <= found)
-    with naming(container.name):
-        if header is None:
-            raise InputError(f"needs {expected}.")
-        births = read_records(container, {}, lambda found: name in found, expected, [link, name, "bord"])
-        (dates,) = month_codes(births, [name], missing)
-        index = pd.Index(women.text(link).cells())
-        if not index.is_unique:
-            raise InputError(f"{plural(int(index.duplicated().sum()), 'woman', 'women')} repeat another's {link}.")
-        mother = index.get_indexer(births.text(link).cells())
-        if (orphans := np.flatnonzero(mother < 0)).size:
-            raise InputError(
-                f"{plural(len(orphans), 'birth')} match no woman's {link}, first in row {births.lines[orphans[0]]}."
-            )
-    order = births.numbers("bord")[0] if "bord" in header else np.full(len(dates), np.nan)
-    known = ~np.isnan(dates)
-    return mother[known], dates[known], order[known]
+def _within_year(guess: Array, interview: Array) -> Array:
+    """A month guessed in the year of the interview moves to the middle of the months before it."""
+    before_january = (guess - 1) // 12 * 12
+    return np.where((interview - before_january - 1) // 12 == 0, (before_january + 1 + interview) // 2, guess)
 
 
-def _order_of_dates(mother: Array, date: Array) -> Array:
-    sort = np.lexsort((date, mother))
-    order = np.empty(len(sort))
-    order[sort] = np.arange(len(sort)) - np.searchsorted(mother[sort], mother[sort]) + 1
-    return order
+def _second_file(container: Container, header: list[str], options: HistoryOptions) -> Container | None:
+    """The file of births: as given, or beside the women's file in the archive of a MICS survey."""
+    member = programme_of(header, bool(options.get("born"))).births_member
+    if (given := options.get("births_file")) is not None:
+        return open_source(given, member)
+    if member and container.member and not options.get("births") and os.path.isfile(container.name):
+        beside = open_source(container.name, member)
+        return beside if beside.member != container.member else None
+    return None
 
 
-def _weights(records: Records, name: str | None, notes: list[str]) -> Array:
-    if name is None:
+def _refuse_births_file(container: Container, roles: Roles, cells: CellOptions, second_file: bool) -> None:
+    date = first_found(roles.header, roles.programme.birth)
+    numbered = {"bidx", "bhln"} & set(roles.header)
+    if date and not roles.slots and (numbered or not second_file):
+        count = len(read_records(container, cells, lambda found: date in found, date, [date]).lines)
+        this, needed = roles.programme.files
+        raise InputError(
+            f"is a {this} of {plural(count, 'row')}. It has no childless women, so exposure cannot be counted. "
+            f"Use the {needed}."
+        )
+
+
+def _weights(records: Records, roles: Roles, notes: list[str]) -> Array:
+    if roles.weight is None:
         notes.append("No weights were named (--weight), so every woman counts alike.")
         return np.ones(len(records.lines))
-    (weights,) = records.numbers(name)
-    return weights / 1e6 if name == "v005" and np.nanmax(weights, initial=0) > _SCALED_WEIGHT else weights
+    (weights,) = records.numbers(roles.weight)
+    scaled = roles.weight in ("v005", "perweight") and np.nanmax(weights, initial=0) > _SCALED_WEIGHT
+    return weights / 1e6 if scaled else weights
 
 
-def _valid(
+def _reconciled(
     records: Records,
+    roles: Roles,
+    rows: Array,
+    linked: Linked,
     born: Array,
     interview: Array,
-    weights: Array,
-    mother: Array,
-    date: Array,
-    drop: bool,
+    surveys: design.Surveys,
     notes: list[str],
-) -> Array:
-    """Which women to keep."""
-
-    def having(births: Array) -> Array:
-        return np.bincount(mother[births], minlength=len(born)) > 0
-
-    age = (interview - born) / 12
-    faults = {
-        "no date of birth or of interview": np.isnan(age),
-        f"an age at interview outside {_YOUNGEST} to {_OLDEST}": (age < _YOUNGEST) | (age > _OLDEST),
-        "a missing or negative weight": ~(weights >= 0),
-        "a birth before the mother's own birth": having(date < born[mother]),
-        "a birth after the interview": having(date > interview[mother]),
-    }
-    found = [
-        f"{plural(int(rows.sum()), 'row')} with {fault} (first: row {records.lines[rows.argmax()]})"
-        for fault, rows in faults.items()
-        if rows.any()
-    ]
-    good = ~np.any(list(faults.values()), axis=0)
-    if found and not (drop and good.any()):
-        raise InputError(
-            f"has {'; '.join(found)}. Dates must be century-month codes or calendar dates. Name codes for "
-            "missing dates with --missing, or leave these women out with --drop-invalid."
-        )
-    if not len(good):
-        raise InputError("has no rows.")
-    notes += [f"Left out {text}." for text in found]
-    return good
+) -> tuple[Births, Gaps]:
+    """The births with their orders, and what they lack against children ever born and the orders given."""
+    births, total = linked.births, np.full(len(rows), np.nan)
+    if roles.ever_born:
+        total = child_count(records, roles.ever_born)[rows]
+        births = within_count(births, total, roles.ever_born, linked.advice, notes)
+    np.fmax.at(total, births.mother, births.order)
+    evidence = " and ".join(filter(None, [roles.ever_born, roles.programme.order * bool((births.order > 0).any())]))
+    listed = np.bincount(births.mother, minlength=len(rows))
+    full = listed == (len(roles.slots) or -1)
+    latest_first = bool(
+        roles.slots and roles.programme.order and re.fullmatch(roles.programme.slots, roles.slots[0][0])
+    )
+    way = direction(births) or (-1 if latest_first else 1)
+    gaps = find_gaps(births, born, interview, total, listed + linked.set_aside, full, way, surveys, evidence)
+    return with_orders(births, np.where(gaps.cut_before, np.nan_to_num(gaps.unlisted), 0)), gaps
 
 
 def _subgroups(records: Records, by: list[str], rows: Array) -> tuple[Array, pd.DataFrame]:
     """Each woman's subgroup, and the subgroups' keys, in the order of their codes."""
     group, keys = records.groups(by, rows)
-    first = first_rows(group)
-    codes = [
-        records.numbers(name)[0][rows[first]]
-        if records.is_stored_as_numbers(name)
-        else pd.factorize(keys[name], sort=True)[0]
-        for name in by
-    ]
+    codes = [design.ranks(records, name, rows[first_rows(group)]) for name in by]
     order = np.lexsort(codes[::-1]) if by else np.zeros(1, dtype=int)
     return np.argsort(order)[group], keys.iloc[order].reset_index(drop=True)
 
 
-def _clusters(records: Records, name: str | None, rows: Array, notes: list[str]) -> Array:
-    if name is None:
+def _clusters(
+    records: Records, roles: Roles, rows: Array, surveys: design.Surveys, named: bool, notes: list[str]
+) -> tuple[Array, Array | None]:
+    if not roles.cluster:
         notes.append("No clusters were named (--cluster), so standard errors treat the women as independent.")
-        return np.arange(len(rows))
-    column = records.text(name).take(rows)
-    if name == "v021" and len(column.texts) == 1 and "v001" in records.columns:
-        notes.append("v021 is not filled in, so the clusters come from v001.")
-        column = records.text("v001").take(rows)
-    if column.blank.any():
-        raise InputError(
-            f"has {plural(int(column.blank.sum()), 'row')} with no cluster in {name}. Name another with --cluster."
-        )
-    return column.codes
+    if roles.cluster and not named:
+        usual = [name for name in roles.programme.cluster if name in roles.header]
+        cluster = design.usual_clusters(records, usual, rows, surveys, notes)
+    else:
+        cluster = design.named_clusters(records, roles.cluster, rows)
+    return design.nested(records, roles.strata, rows, surveys.of_woman, cluster, notes)

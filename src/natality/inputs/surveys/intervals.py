@@ -1,44 +1,105 @@
-"""The months from first union to first birth, censored at the interview."""
-
-from dataclasses import dataclass
+"""The waits from first union to first birth in a survey, censored at the interview."""
 
 import numpy as np
 
-from natality.core.arrays import Array
-from natality.errors import InputError, plural
-from natality.inputs.surveys.dates import month_codes
+from natality.core.arrays import Array, ratio
+from natality.core.keys import snake_case
+from natality.core.notes import Caution
+from natality.core.waits import Sample, Waits
+from natality.errors import InputError
+from natality.inputs.covariates import read_covariates
+from natality.inputs.surveys.dates import Date
+from natality.inputs.surveys.design import cluster_counts, few_clusters_note
+from natality.inputs.surveys.gaps import cut_cause
 from natality.inputs.surveys.histories import Histories
+from natality.inputs.surveys.programmes import DHS, programme_of
+from natality.inputs.surveys.roles import date_column
+
+_MOST_CUT = 0.01  # of the mothers may have lost their first birth to a cut, which takes the long ago and the fertile
+_MOST_UNDATED = 1 / 3
 
 
-@dataclass(frozen=True)
-class Intervals:
-    """One entry for each woman ever in union. ``months`` is negative for a birth before the union."""
+def union_date(header: list[str], given: str, born_is_named: bool) -> Date:
+    """The columns named, where the default v509 stands for whatever the file's programme calls that date."""
+    if snake_case(given) == DHS.union and DHS.union not in header:
+        given = programme_of(header, born_is_named).union
+        if given not in header:
+            raise InputError(f"lacks the column {given}, the date of the first union. Name it with --union.")
+    return date_column(header, given)
 
-    women: Array
-    months: Array
-    event: Array
-    note: str
+
+def _first_births(women: Histories) -> Array:
+    """Each woman's first birth: infinite if she has had none, and NaN if its date is unknown."""
+    births, first = women.births, np.full(len(women.born), np.inf)
+    np.fmin.at(first, births.mother, births.date)
+    first[women.gaps.lacks_first | (women.is_mother & np.isinf(first))] = np.nan
+    first[births.mother[~births.dated & (births.order == 1)]] = np.nan
+    return first
 
 
-def first_birth_intervals(women: Histories, union: str, missing: list[float]) -> Intervals:
-    if union not in women.records.columns:
-        raise InputError(f"lacks the column {union}, the date of the first union. Name it with --union.")
-    start = month_codes(women.records, [union], missing)[0][women.rows].astype(float)
-    if (wrong := np.flatnonzero((start > women.interview) | (start < women.born))).size:
-        raise InputError(
-            f"has {plural(len(wrong), 'row')} with a first union before the woman's birth or after the interview "
-            f"(first: row {women.records.lines[women.rows[wrong[0]]]}). Name codes for missing dates with --missing."
-        )
-    first = np.full(len(start), np.inf)
-    np.minimum.at(first, women.mother, women.date)
-    married = np.flatnonzero(~np.isnan(start))
-    if not len(married):
-        raise InputError(f"no woman has a date of first union in {union}.")
-    event = np.isfinite(first[married])
-    months = np.where(event, first[married], women.interview[married]) - start[married]
-    note = (
-        f"{len(married):,} women were ever in union: {int((~event).sum()):,} are childless, "
-        f"{int((months < 0).sum()):,} had a birth before the union, and "
-        f"{int((event & (months >= 0) & (months <= 7)).sum()):,} within 0-7 months."
+def _check_first_births(women: Histories, married: Array, first: Array) -> None:
+    mothers, undated = int((married & ~np.isinf(first)).sum()), int((married & np.isnan(first)).sum())
+    usual = women.roles.programme.first_birth
+    remedy = (
+        f"Give --births {usual}, the date of the first birth"
+        if usual in women.roles.header
+        else ("Use a file with the whole histories, or name a column for the date of the first birth with --births")
     )
-    return Intervals(married, months, event, note)
+    if (married & women.gaps.cut_before & women.gaps.lacks_first).sum() > _MOST_CUT * mothers:
+        raise InputError(f"{cut_cause(women.gaps)}, so first births are unknown. {remedy}.")
+    if undated > _MOST_UNDATED * mothers:
+        raise InputError(
+            f"the first birth has no date for {undated:,} of {mothers:,} mothers, too many to fit. {remedy}."
+        )
+
+
+def _standing_in(women: Histories, married: Array, first: Array) -> Array:
+    """Weights by which a subgroup's other mothers stand in for those whose first birth has no date.
+
+    To leave those out would raise the share of the childless, and so the estimate of sterility.
+    """
+    dated, mothers = (
+        np.bincount(women.group, women.weight * (married & among), len(women.groups))
+        for among in (np.isfinite(first), ~np.isinf(first))
+    )
+    return women.weight * np.where(np.isfinite(first), np.nan_to_num(ratio(mothers, dated))[women.group], 1)
+
+
+def survey_waits(women: Histories, union: Date, covariates: list[str], drop_invalid: bool) -> Sample:
+    start, first = women.event(union, "first union", drop_invalid), _first_births(women)
+    married = ~np.isnan(start)
+    _check_first_births(women, married, first)
+    undated, rows = married & np.isnan(first), np.flatnonzero(married & ~np.isnan(first))
+    event = np.isfinite(first[rows])
+    months = np.where(event, first[rows], women.interview[rows]) - start[rows]
+    notes = [
+        *women.notes,
+        f"{int(married.sum()):,} women were ever in union: {int((~event).sum()):,} are childless, "
+        f"{int((months < 0).sum()):,} had a birth before the union, and "
+        f"{int((event & (months >= 0) & (months <= 7)).sum()):,} within 0-7 months.",
+    ]
+    if undated.any():
+        notes.append(
+            Caution(
+                f"The date of the first birth is unknown for {int(undated.sum()):,} of them. They count as mothers, "
+                "with waits like those of the other mothers, whose weights are raised to stand for them."
+            )
+        )
+    group, groups = women.group[rows], len(women.groups)
+    notes += few_clusters_note(cluster_counts(group, women.cluster[rows], groups), women.groups)
+    z, names = read_covariates(women.records, covariates, women.rows[rows], notes)
+    # Two dates known to the month differ by their codes' difference, give or take.
+    start, end = np.where(event, months - 0.5, months) / 12, np.where(event, months + 0.5, np.inf) / 12
+    weight = _standing_in(women, married, first)[rows]
+    waits = Waits(start, end, weight, z, sampled=True, cluster=women.cluster[rows], strata=women.strata)
+    lines = women.records.lines[women.rows[rows]]
+    return Sample(
+        women.groups,
+        group,
+        waits,
+        names,
+        "years",
+        notes,
+        lines,
+        undated=np.bincount(women.group[undated], minlength=groups),
+    )

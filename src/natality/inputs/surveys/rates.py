@@ -5,60 +5,37 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from natality.core.arrays import Array, moments, ratio, split_rows
+from natality.core.arrays import Array, moments, ratio
 from natality.core.batch import Batch
 from natality.core.clusters import ClusterTotals
 from natality.core.keys import as_list, keyed, labels_of, snake_case
 from natality.core.notes import Caution, say
-from natality.errors import InputError, at_least, listing, plural
-from natality.inputs.files.containers import check_cells
-from natality.inputs.surveys.exposure import age_group, years_lived
+from natality.errors import InputError, listing, plural
+from natality.inputs.files.containers import MAX_CELLS
+from natality.inputs.surveys.checks import check_some_childless
+from natality.inputs.surveys.counting import Counter, Counts
+from natality.inputs.surveys.dates import STATA_MONTH_ZERO
+from natality.inputs.surveys.design import cluster_counts, few_clusters_note
+from natality.inputs.surveys.factors import all_women_factor, factor_columns
+from natality.inputs.surveys.gaps import cut_cause, undated_note
 from natality.inputs.surveys.histories import Histories
-from natality.inputs.surveys.options import SurveyOptions
+from natality.inputs.surveys.options import SurveyOptions, size
+from natality.inputs.surveys.programmes import programme_of
+from natality.inputs.surveys.roles import date_column
 from natality.inputs.surveys.windows import Window, is_cohort, span, windows
 
 THIN = 250  # unweighted woman-years under which a rate is flagged
-_FACTORS = {"v025": "awfactu", "v102": "awfactu", "v024": "awfactr", "v101": "awfactr"}
-_FACTORS |= {"v106": "awfacte", "v149": "awfacte", "v190": "awfactw"}
 _OLDEST = 100
+_MOST_SCHEDULES = 100_000
 # Shares of births before the first age that deserve a warning. In a cohort they also shift every parity.
 _YOUNG, _YOUNG_IN_COHORT = 0.02, 0.005
 
 
-def extra_columns(options: SurveyOptions, by: Sequence[str]) -> list[str]:
+def extra_columns(options: SurveyOptions, header: list[str]) -> list[str]:
     """The columns that rates may need besides the histories."""
-    own = [_FACTORS[name] for name in map(snake_case, by) if name in _FACTORS]
-    return ["v000", "v020", "awfactt", *own, *([snake_case(options["factor"])] if options.get("factor") else [])]
-
-
-def _factor(women: Histories, options: SurveyOptions) -> Array:
-    """What each woman's exposure is multiplied by to stand for the never-married too."""
-    columns, by, notes = women.records.columns, list(women.groups.columns), women.notes
-    name = options.get("factor")
-    if not name:
-        if "awfactt" not in columns or not (women.numbers("awfactt") > 100).any():
-            if "v020" in columns and (women.numbers("v020") == 1).any():
-                notes.append(
-                    Caution(
-                        "This is an ever-married sample without all-women factors, so the rates are too "
-                        "high. Give --factor."
-                    )
-                )
-            return np.ones(len(women.born))
-        own = _FACTORS.get(by[0], "") if len(by) == 1 else ""
-        name = own if own in columns else "awfactt"
-        if by and name == "awfactt":
-            notes.append(
-                Caution(
-                    f"No all-women factor fits the subgroups of {listing(by)}, so their rates may be biased. "
-                    "Give --factor."
-                )
-            )
-    factor = women.numbers(name) / 100
-    if (wrong := int((~(factor >= 1)).sum())) > 0:
-        raise InputError(f"has {plural(wrong, 'row')} where the all-women factor {name} is missing or under 100.")
-    notes.append(f"Exposure is multiplied by the all-women factor {name}/100.")
-    return factor
+    entry = date_column(header, given) if (given := options.get("entry")) else ()
+    usual = factor_columns(programme_of(header, bool(options.get("born"))))
+    return [*usual, *entry, snake_case(options.get("factor") or "")]
 
 
 def _age_range(given: str | Sequence[int]) -> str:
@@ -67,99 +44,108 @@ def _age_range(given: str | Sequence[int]) -> str:
 
 
 def _edges(options: SurveyOptions) -> Array:
-    given = options.get("width")
-    width = at_least("--width", 5 if given is None else given, 1)
+    width = size(options, "width", 5)
     first, last = span("--age-range", _age_range(options.get("age_range") or "15:49"))
     if (last + 1 - first) % width or last > _OLDEST:
         raise InputError(f"Ages {first} to {last} do not divide into groups of {width}. Change --width or --age-range.")
     return np.arange(first, last + 2, width)
 
 
-class _Counter:
-    """Counts by unit, a unit being the women of one subgroup in one cluster."""
+def _counter(women: Histories, options: SurveyOptions) -> Counter:
+    edges, orders = _edges(options), size(options, "orders", 0)
+    age = (women.interview - women.born) // 12
+    check_some_childless(age, women.is_mother, women.surveys, len(women.roles.slots) == 1)
+    if orders and np.isnan(women.gaps.unlisted).any():
+        raise InputError(
+            f"{cut_cause(women.gaps)}, so birth orders are unknown. Name the column of children ever born with "
+            "--ever-born."
+        )
+    if not (given := options.get("entry")):
+        return Counter(women, edges, orders, all_women_factor(women, options.get("factor")), None, is_cohort(options))
+    if options.get("factor"):
+        raise InputError(
+            "Rates from --entry are of those women alone, so they take no all-women factor. Drop --factor."
+        )
+    entry = women.event(date_column(women.roles.header, given), "entry", bool(options.get("drop_invalid")))
+    women.notes.append(
+        f"Births and exposure count from {given}, which {int(np.isfinite(entry).sum()):,} women have. The column tfr "
+        "sums these rates, as for a woman who entered before the first age: it is no TFR of all women."
+    )
+    entry = np.where(np.isnan(entry), women.interview, entry).astype(int)
+    return Counter(women, edges, orders, np.ones(len(entry)), entry, is_cohort(options))
 
-    def __init__(self, women: Histories, options: SurveyOptions) -> None:
-        self.women, self.edges, self.factor = women, _edges(options), _factor(women, options)
-        given = options.get("orders")
-        self.orders = 0 if given is None else at_least("--orders", given, 2)
-        self.surveyed = int(women.cluster.max()) + 1
-        pairs, self.unit = np.unique(women.group * self.surveyed + women.cluster, return_inverse=True)
-        self.cluster, self.members = pairs % self.surveyed, split_rows(pairs // self.surveyed)
-        check_cells(len(pairs), (self.orders + 3) * len(self.edges))
-        self.young = self.counted = 0
 
-    def count(self, window: Window) -> tuple[Array, Array, Array, Array]:
-        """Weighted births (orders, units, ages) and exposure (units, ages); then both unweighted, by subgroup."""
-        women, units, ages = self.women, len(self.cluster), len(self.edges) - 1
-        weights = [women.weight * self.factor, np.ones(len(women.born))]
-        exposure, plain = years_lived(women.born, window.first, window.last, weights, self.unit, units, self.edges)
-        inside = np.flatnonzero((women.date >= window.first[women.mother]) & (women.date <= window.last[women.mother]))
-        group = age_group(women.born[women.mother[inside]], women.date[inside], self.edges)
-        self.young, self.counted = self.young + int((group < 0).sum()), self.counted + len(group)
-        aged = (group >= 0) & (group < ages)
-        mother, group = women.mother[inside[aged]], group[aged]
-        order = np.minimum(women.order[inside[aged]], self.orders)
+def _check_size(counter: Counter, periods: int) -> None:
+    schedules = len(counter.members) * periods * (counter.orders + 1)
+    cells = len(counter.cluster) * periods * (counter.orders + 3) * len(counter.edges)
+    for count, most, what in ((schedules, _MOST_SCHEDULES, "schedules"), (cells, MAX_CELLS, "counts by cluster")):
+        if count > most:
+            raise InputError(
+                f"would give {count:,} {what}, over the limit of {most:,}. Ask for fewer subgroups, windows or orders."
+            )
 
-        def tally(unit: Array, size: int, weight: Array | None) -> Array:
-            cell = (order * size + unit) * ages + group
-            counts = np.bincount(cell, weight, (self.orders + 1) * size * ages).reshape(-1, size, ages)
-            counts[0] = counts.sum(axis=0)
-            return counts.astype(float)
 
-        births = tally(self.unit[mother], units, women.weight[mother])
-        plain = np.array([plain[members].sum(axis=0) for members in self.members])
-        return births, exposure, tally(women.group[mother], len(self.members), None), plain
+def _nobody_counted(women: Histories) -> InputError:
+    first, last = (1900 + (month - 1) // 12 for month in (women.interview.min(), women.interview.max()))
+    return InputError(
+        "no woman lived at these ages in the months asked for. Check --period, --cohort or --min-age. The "
+        f"interviews are dated {first} to {last}; if that is wrong, give the months to add with --calendar-offset "
+        f"({STATA_MONTH_ZERO} for Stata's monthly dates as bare numbers)."
+    )
 
 
 def survey_schedules(women: Histories, options: SurveyOptions) -> Batch:
-    counter, periods = _Counter(women, options), windows(women, options)
-    labels = ["all", *map(str, range(1, counter.orders)), f"{counter.orders}+"][: counter.orders + 1]
+    counter, periods = _counter(women, options), windows(women, options)
+    _check_size(counter, len(periods))
     counts = [counter.count(window) for window in periods]
-    interviewed = [np.bincount(women.group, window.last >= window.first, len(women.groups)) for window in periods]
-    clusters, keys, plain_births, plain_exposure, sample = [], [], [], [], []
-    for g, members in enumerate(counter.members):
-        units = slice(members[0], members[-1] + 1)
-        for window, (births, exposure, raw_births, raw_exposure), size in zip(
-            periods, counts, interviewed, strict=True
-        ):
-            for k, label in enumerate(labels):
-                clusters.append(
-                    ClusterTotals(counter.cluster[units], counter.surveyed, births[k, units], exposure[units])
-                )
-                keys.append({"_group": g, **window.key, **({"order": label} if counter.orders else {})})
-                plain_births.append(raw_births[k, g])
-                plain_exposure.append(raw_exposure[g])
-                sample.append(int(size[g]))
-    table = pd.DataFrame(keys)
-    table = keyed(women.groups, table.pop("_group").to_numpy(), dict(table.items()))
+    if not any(each.exposure.any() for each in counts):
+        raise _nobody_counted(women)
+    # Schedules run by subgroup, then by window, then by order.
+    group, window, order = np.indices((len(counter.members), len(periods), counter.orders + 1)).reshape(3, -1)
+    clusters = [_totals(counter, counts[w], g, k) for g, w, k in zip(group, window, order, strict=True)]
     births, exposure = (
         np.array([getattr(each, name).sum(axis=0) for each in clusters]) for name in ("births", "exposure")
     )
-    if not exposure.any():
-        raise InputError("no woman lived at these ages in the months asked for. Check --period, --cohort or --min-age.")
+    plain_births = np.array([each.plain_births for each in counts])[window, order, group]
+    plain_exposure = np.array([each.plain_exposure for each in counts])[window, group]
     rates, age, width = ratio(births, exposure), counter.edges[:-1], np.diff(counter.edges)
     se, summary = _errors(clusters, rates, age, width)
-    summary |= {"gfr": _general_rate(births, exposure, counter.edges), "women": np.array(sample)}
-    thin = np.array(plain_exposure) < THIN
-    extras = {
-        "se": se,
-        "unweighted_births": np.array(plain_births),
-        "unweighted_exposure": np.array(plain_exposure),
-        "thin": thin,
+    sampled, thin = cluster_counts(women.group, women.cluster, len(women.groups)), plain_exposure < THIN
+    summary |= {
+        "gfr": _general_rate(births, exposure, counter.edges),
+        "women": np.array([each.women for each in counts], dtype=int)[window, group],
+        "clusters": sampled[group],
+        "unweighted_births": plain_births.sum(axis=1).astype(int),
     }
-    notes = [*women.notes, *map(Caution, _cautions(counter, thin & (exposure > 0), is_cohort(options)))]
+    extras = {"se": se, "unweighted_births": plain_births, "unweighted_exposure": plain_exposure, "thin": thin}
+    notes = [*_count_notes(counter, counts), *_sampling_notes(women, sampled, thin & (exposure > 0))]
     return Batch.of(
         rates,
         age,
         width,
-        table,
+        _keys(counter, periods, group, window, order),
         births,
         exposure,
-        notes=map(say, notes),
+        notes=map(say, dict.fromkeys([*women.notes, *notes])),
         extras={name: values.astype(float) for name, values in extras.items()},
         clusters=tuple(clusters),
-        summary={**summary, "clusters": np.array([len(each.ids) for each in clusters])},
+        summary=summary,
     )
+
+
+def _totals(counter: Counter, counts: Counts, group: int, order: int) -> ClusterTotals:
+    members = counter.members[group]
+    units = slice(members[0], members[-1] + 1)
+    births, exposure = counts.births[order, units], counts.exposure[units]
+    return ClusterTotals(counter.cluster[units], counter.surveyed, births, exposure, counter.women.strata)
+
+
+def _keys(counter: Counter, periods: list[Window], group: Array, window: Array, order: Array) -> pd.DataFrame:
+    columns = {name: [periods[k].key[name] for k in window] for name in periods[0].key}
+    if counter.orders:
+        labels = ["all", *map(str, range(1, counter.orders)), f"{counter.orders}+"]
+        columns["order"] = [labels[k] for k in order]
+    return keyed(counter.women.groups, group, columns)
 
 
 def _errors(clusters: list[ClusterTotals], rates: Array, age: Array, width: Array) -> tuple[Array, dict[str, Array]]:
@@ -184,20 +170,46 @@ def _general_rate(births: Array, exposure: Array, edges: Array) -> Array:
     )
 
 
-def _cautions(counter: _Counter, thin: Array, cohort: bool) -> list[str]:
-    notes, women = [], counter.women
-    alone = [g for g, members in enumerate(counter.members) if len(members) == 1]
-    if alone:
+def _count_notes(counter: Counter, counts: list[Counts]) -> list[str]:
+    """What was counted, and what could not be."""
+    women, first = counter.women, counter.edges[0]
+    births, young = sum(int(each.plain_births[0].sum()) for each in counts), sum(each.young for each in counts)
+    notes = [
+        f"Counted {plural(births, 'birth')} to {plural(int(counter.counted.sum()), 'woman', 'women')}, at ages "
+        f"{first} to {counter.edges[-1] - 1} in the months asked for."
+    ]
+    for where, members in women.surveys.members():
+        notes += undated_note(women.gaps, women.births, members & counter.counted, where)
+    if doubtful := max(each.doubtful for each in counts):
+        notes.append(
+            Caution(f"{plural(doubtful, 'woman', 'women')} may lack a birth in them: {cut_cause(women.gaps)}.")
+        )
+    elif women.gaps.cut_before.any():
+        notes.append("The histories list only the latest births, but they cover those months.")
+    if any(each.reweighted for each in counts):
+        notes.append(
+            "Girls under 15 are not interviewed, so their single ages are weighted as the DHS does, and ages that no "
+            "woman lived in those months count as having no births."
+        )
+    if young > (_YOUNG_IN_COHORT if counter.cohort else _YOUNG) * (births + young):
+        notes.append(
+            Caution(
+                f"{young:,} of {births + young:,} births come before age {first} and are not counted. "
+                "--age-range 10:49 includes them."
+            )
+        )
+    return notes
+
+
+def _sampling_notes(women: Histories, clusters: Array, thin: Array) -> list[str]:
+    notes, alone = [], np.flatnonzero(clusters == 1)
+    if len(alone):
         rows = plural(int(np.isin(women.group, alone).sum()), "row")
         which = listing(labels_of(women.groups.iloc[alone]), 4) or "the whole file"
         notes.append(
             f"{plural(len(alone), 'subgroup')} with one cluster only ({which}; {rows}) can have no standard error."
         )
+    notes += few_clusters_note(clusters, women.groups)
     if thin.any():
         notes.append(f"{plural(int(thin.sum()), 'rate')} rest on fewer than {THIN} woman-years (see the column thin).")
-    if counter.young > (_YOUNG_IN_COHORT if cohort else _YOUNG) * counter.counted:
-        notes.append(
-            f"{counter.young:,} of {counter.counted:,} births come before age {counter.edges[0]} and are not counted. "
-            "--age-range 10:49 includes them."
-        )
-    return notes
+    return list(map(Caution, notes))

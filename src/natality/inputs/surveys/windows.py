@@ -1,31 +1,34 @@
 """Which months of which women's lives are counted: windows before the survey, calendar periods or cohorts."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 
 import numpy as np
 
 from natality.core.arrays import Array
 from natality.core.keys import WINDOWS, names
-from natality.errors import InputError, at_least
+from natality.errors import InputError
 from natality.inputs.surveys.histories import Histories
-from natality.inputs.surveys.options import SurveyOptions
+from natality.inputs.surveys.options import SurveyOptions, size
 
 _OWN_CALENDAR = {"ET": "Ethiopia", "NP": "Nepal", "AF": "Afghanistan"}
+_MOST_SPANS = 600
+
+# Each woman's first and last month; the first is the later for a woman who is not counted.
+Months = tuple[Array, Array]
 
 
 @dataclass(frozen=True)
 class Window:
-    """Each woman's first and last month; the first is the later for a woman who is not counted."""
-
     key: dict[str, object]
-    first: Array
-    last: Array
+    months: Callable[[], Months]  # worked out when needed, since there may be hundreds of windows
 
 
 def span(option: str, text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d+)(?:\s*[-–:]\s*(\d+))?", text.strip())
+    match = re.fullmatch(r"(\d{1,4})(?:\s*[-–:]\s*(\d{1,4}))?", text.strip())
     if not match or int(match[2] or match[1]) < int(match[1]):
         example = "15:49" if option == "--age-range" else "2010:2014"
         raise InputError(f"Cannot read {option} {text!r}. Write the first and the last, as in {example}.")
@@ -36,38 +39,59 @@ def is_cohort(options: SurveyOptions) -> bool:
     return bool(options.get("cohort")) or options.get("min_age") is not None
 
 
-def _offset(women: Histories, options: SurveyOptions) -> int:
-    if (given := options.get("calendar_offset")) is not None:
-        return given
-    country = women.records.text("v000")[0][:2].upper() if "v000" in women.records.columns else ""
-    if country in _OWN_CALENDAR:
+def _offset(women: Histories, options: SurveyOptions) -> Array:
+    """The months to add to each woman's dates. Among appended surveys, only those with their own calendar move."""
+    surveys = women.surveys
+    countries = [_OWN_CALENDAR.get(label[:2].upper()) if surveys.column == "v000" else None for label in surveys.labels]
+    own = sorted(set(filter(None, countries)))
+    if len(own) > 1:
         raise InputError(
-            f"{_OWN_CALENDAR[country]}'s surveys count months in their own calendar, so calendar years would be "
-            "wrong. Give --calendar-offset with the months to add (see the survey's documentation), or 0 to keep "
-            "that calendar. Windows before the survey need none."
+            f"holds surveys of {' and '.join(own)}, which each count months in their own calendar. For calendar "
+            "years give each a file of its own. Windows before the survey need no such care."
         )
-    return 0
+    if own and options.get("calendar_offset") is None:
+        raise InputError(
+            f"{own[0]}'s surveys count months in their own calendar, so calendar years would be wrong. Give "
+            "--calendar-offset with the months to add to their dates (92 for Ethiopia; see the survey's "
+            "documentation), or 0 to keep that calendar. Windows before the survey need none."
+        )
+    moved = np.array([bool(country) or not own for country in countries])
+    return size(options, "calendar_offset", 0) * moved[surveys.of_woman]
+
+
+def _period(women: Histories, offset: Array, first: int, last: int) -> Months:
+    return 12 * (first - 1900) + 1 - offset, np.minimum(women.interview - 1, 12 * (last - 1899) - offset)
+
+
+def _lives(women: Histories, member: Array) -> Months:
+    return women.born, np.where(member, women.interview - 1, women.born - 1)
+
+
+def _cohort(women: Histories, offset: Array, first: int, last: int) -> Months:
+    year = 1900 + (women.born + offset - 1) // 12
+    return _lives(women, (year >= first) & (year <= last))
+
+
+def _before_interview(women: Histories, months: int, k: int) -> Months:
+    return women.interview - (k + 1) * months, women.interview - 1 - k * months
 
 
 def _calendar_windows(women: Histories, options: SurveyOptions, kind: str) -> list[Window]:
-    offset, end, given = _offset(women, options), women.interview - 1, options.get(kind)
+    offset, given = _offset(women, options), options.get(kind)
     spans = list(dict.fromkeys(span(f"--{kind}", text) for text in names(given)))
+    if len(spans) > _MOST_SPANS:
+        raise InputError(f"--{kind} may be given at most {_MOST_SPANS} times, not {len(spans):,}.")
     if _may_mean_a_span(given):
         (first, _), (last, _) = spans
         women.notes.append(
             f'{kind}={given!r} means the two single years. For all the years between, write {kind}="{first}:{last}".'
         )
     single = all(first == last for first, last in spans)
-    name, found = "year" if single and kind == "period" else kind, []
-    for first, last in spans:
-        key: dict[str, object] = {name: first if single else f"{first}-{last}"}
-        start, stop = 12 * (first - 1900) + 1 - offset, 12 * (last - 1899) - offset
-        if kind == "period":
-            found.append(Window(key, np.full(len(end), start), np.minimum(end, stop)))
-        else:
-            member = (women.born >= start) & (women.born <= stop)
-            found.append(Window(key, women.born, np.where(member, end, women.born - 1)))
-    return found
+    name, months = "year" if single and kind == "period" else kind, _period if kind == "period" else _cohort
+    return [
+        Window({name: first if single else f"{first}-{last}"}, partial(months, women, offset, first, last))
+        for first, last in spans
+    ]
 
 
 def _may_mean_a_span(given: object) -> bool:
@@ -84,20 +108,18 @@ def windows(women: Histories, options: SurveyOptions) -> list[Window]:
     kinds += ["window"] * (options.get("window") is not None or options.get("windows") is not None)
     if len(kinds) > 1:
         raise InputError(f"Give only one of --{' and --'.join(kinds).replace('_', '-')}.")
-    end = women.interview - 1
-    if (least := options.get("min_age")) is not None:
-        old = (women.interview - women.born) // 12 >= least
-        return [Window({"cohort": f"aged {least}+"}, women.born, np.where(old, end, women.born - 1))]
+    if kinds == ["min_age"]:
+        least = size(options, "min_age", 0)
+        return [
+            Window({"cohort": f"aged {least}+"}, partial(_lives, women, women.interview - women.born >= 12 * least))
+        ]
     if kinds in (["period"], ["cohort"]):
         return _calendar_windows(women, options, kinds[0])
-    given, count = options.get("window"), options.get("windows")
-    months = at_least("--window", 36 if given is None else given, 1)
-    count = at_least("--windows", 1 if count is None else count, 1)
+    months, count = size(options, "window", 36), size(options, "windows", 1)
     return [
         Window(
             {WINDOWS: f"{k * months + 1}-{(k + 1) * months}"} if count > 1 else {},
-            end + 1 - (k + 1) * months,
-            end - k * months,
+            partial(_before_interview, women, months, k),
         )
         for k in reversed(range(count))
     ]

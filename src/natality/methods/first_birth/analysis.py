@@ -2,37 +2,40 @@
 
 from dataclasses import replace
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from natality.core.arrays import chunks
 from natality.core.waits import NO_STAYS, Sample, Waits
 from natality.errors import InputError, choice
-from natality.methods.first_birth.group import Group
+from natality.methods.first_birth.group import DEGREES, Group
 from natality.methods.first_birth.model import Design
 from natality.methods.fitting.parallel import Workers
 
 _LONGEST_PAUSE = 2  # years of gestation or of time without risk; a larger number must be in months
+_LATEST_TRUNCATION = 1000  # years or cycles
 _GROUPS_PER_TASK = 8
 
 
-def _fit_groups(work: list[tuple[Design, Waits]], degree: int | None) -> list[Group]:
+def _fit_groups(work: list[tuple[Design, Waits, int]], choose: str | None) -> list[Group]:
     with threadpool_limits(1, "blas"):
-        return [Group(design, waits, degree) for design, waits in work]
+        return [Group(design, waits, choose, undated) for design, waits, undated in work]
 
 
-def fit_groups(sample: Sample, design: Design, degree: int | str, workers: Workers) -> list[Group]:
-    degree = choice("degree", str(degree), ["0", "1", "2", "3", "auto"])
+def fit_groups(sample: Sample, design: Design, degree: int | str, best: bool, workers: Workers) -> list[Group]:
+    degree = choice("degree", str(degree), [*map(str, DEGREES), "auto"])
+    choose = "aic" if best else "tests" if degree == "auto" else None
+    design = design if choose else replace(design, degree=int(degree))
     if sample.unit != "cycles" and max(design.gestation, design.loss_time) > _LONGEST_PAUSE:
         raise InputError("--gestation and --loss-time are in years, as in 0.75, even where the times are in months.")
-    if design.truncation is not None and not design.gestation < design.truncation < np.inf:
-        raise InputError("--truncate must be a time after the end of gestation.")
+    if design.truncation is not None and not design.gestation < design.truncation <= _LATEST_TRUNCATION:
+        raise InputError(f"--truncate must be a time after the end of gestation, and at most {_LATEST_TRUNCATION:,}.")
     work = []
-    for rows, (durations, shares) in zip(sample.members, sample.stays or [NO_STAYS] * len(sample.keys), strict=True):
+    for k, rows in enumerate(sample.members):
+        durations, shares = sample.stays[k] if sample.stays else NO_STAYS
         waits = sample.waits.take(rows)
         own = replace(design, durations=durations, shares=shares, covariates=sample.covariates)
         if own.truncation is None and len(waits) and waits.born.all():
             own = replace(own, truncation=waits.last)
-        work.append((own, waits))
-    tasks = [(work[part], None if degree == "auto" else int(degree)) for part in chunks(len(work), _GROUPS_PER_TASK)]
+        work.append((own, waits, 0 if sample.undated is None else int(sample.undated[k])))
+    tasks = [(work[part], choose) for part in chunks(len(work), _GROUPS_PER_TASK)]
     return [group for part in workers.run(_fit_groups, tasks, "Fitting") for group in part]

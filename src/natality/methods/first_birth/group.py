@@ -1,141 +1,54 @@
-"""One group of women: its estimates, their covariance and limits, and the tests between degrees."""
+"""One group of women: which model it gets, how that fits, and the tests between degrees."""
 
 from dataclasses import replace
-from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc, chdtri
+from scipy.special import chdtrc
 
-from natality.core.arrays import Array, ratio
+from natality.core.arrays import ratio
 from natality.core.waits import Waits
 from natality.methods.first_birth import checks
-from natality.methods.first_birth.distribution import FirstBirthDistribution
-from natality.methods.first_birth.likelihood import log_chances
+from natality.methods.first_birth.early import EarlyBirths
+from natality.methods.first_birth.estimate import Estimate
 from natality.methods.first_birth.model import TIME_ROUNDING, Design
-from natality.methods.first_birth.optimise import Optimum, Problem
-from natality.methods.fitting.covariance import LEVEL
 
-_DROP = float(chdtri(1, 1 - LEVEL)) / 2
+DEGREES = range(4)
 _SIGNIFICANT = 0.05
 POOR_FIT = 0.01  # the chi-square test's p-value
 # Sterility counts as identified if its limits are this close, and closer still where they allow none at all.
 _NARROW, _NARROW_AT_BOUND, _ON_BOUND = 0.5, 0.05, 1e-6
-_SINGULAR = 1e-9
 _NOBODY = 1e-9
 
 
-class Estimate:
-    """The fit of one design. ``cells`` are the pooled ``waits``, and ``cell`` says where each row went."""
-
-    def __init__(
-        self, design: Design, waits: Waits, cells: Waits, cell: Array, simpler: "Estimate | None" = None
-    ) -> None:
-        self.design, self.waits, self.cells, self.cell = design, waits, cells, cell
-        self.problem = Problem(design, cells)
-        known = dict(zip(simpler.design.names, simpler.theta, strict=True)) if simpler else None
-        self.best: Optimum = self.problem.maximum(known)
-        self.theta: Array = self.best.theta
-        self.bound = self.problem.active(self.theta)
-
-    def _inverse(self, information: Array) -> Array:
-        scale = np.sqrt(np.abs(np.diag(information))) + 1e-300
-        scaled = information / scale / scale[:, None]
-        if not np.isfinite(scaled).all() or np.linalg.eigvalsh(scaled)[0] < _SINGULAR:
-            return np.full(information.shape, np.nan)
-        return np.linalg.inv(scaled) / scale / scale[:, None]
-
-    def _outer(self, cells: Waits) -> Array:
-        scores = log_chances(self.design, self.theta, cells)[1]
-        return (scores * cells.weight) @ scores.T
-
-    @cached_property
-    def model_covariance(self) -> Array:
-        """From the expected information for grouped counts, and the observed information otherwise."""
-        if self.waits.grouped and not self.design.covariates:
-            return self._inverse(self._outer(checks.expected_cells(self.design, self.theta, self.cells)))
-        if self.bound:
-            # On a bound the likelihood is not level, and its curvature is no guide.
-            return self._inverse(self._outer(self.cells))
-        basis = 1e-2 * self.problem.basis(self.theta)
-        slopes = [
-            self.problem.loglik(self.theta - step)[1] - self.problem.loglik(self.theta + step)[1] for step in basis.T
-        ]
-        curvature = np.array(slopes) @ basis / 2
-        return basis @ self._inverse((curvature + curvature.T) / 2) @ basis.T
-
-    @cached_property
-    def covariance(self) -> Array:
-        """With sampling weights or clusters, the sandwich form."""
-        waits, bread = self.waits, self.model_covariance
-        if not waits.sampled:
-            return bread
-        scores = log_chances(self.design, self.theta, self.cells)[1][:, self.cell] * (
-            waits.weight / waits.weight.mean()
-        )
-        if waits.cluster is not None:
-            cluster = np.unique(waits.cluster, return_inverse=True)[1]
-            scores = np.array([np.bincount(cluster, row) for row in scores])
-        count = scores.shape[1]
-        scores = scores - scores.mean(axis=1, keepdims=True)
-        return bread @ (scores @ scores.T) @ bread * ratio(count, count - 1)
-
-    @cached_property
-    def design_effects(self) -> Array:
-        """How much the weights and clusters enlarge each variance. Likelihood ratios are divided by it."""
-        return (
-            ratio(np.diag(self.covariance), np.diag(self.model_covariance))
-            if self.waits.sampled
-            else np.ones(len(self.theta))
-        )
-
-    def profile_limits(self) -> Array:
-        """Profile-likelihood limits (parameters, 2)."""
-        basis = self.problem.basis(self.theta)
-        return np.array(
-            [
-                [
-                    self.problem.profile_limit(self.best, basis, k, side, _DROP * effect) if effect > 0 else np.nan
-                    for side in (-1, 1)
-                ]
-                for k, effect in enumerate(self.design_effects)
-            ]
-        )
-
-    def typical(self) -> FirstBirthDistribution:
-        """The distribution at the mean of the covariates."""
-        return self.distribution(self.cells.weight @ self.cells.z / self.cells.weight.sum())
-
-    def distribution(self, z: Array) -> FirstBirthDistribution:
-        design = self.design
-        q, a, v, beta = design.split(self.theta)
-        hazard = q * np.exp(z @ beta)
-        separation = dict(zip(design.durations, design.shares, strict=True))
-        return FirstBirthDistribution(tuple(hazard), a, design.gestation, separation, v, design.loss, design.loss_time)
-
-
 class Group:
-    """A group's status and fit. With no ``degree`` the likelihood-ratio tests choose it."""
+    """A group's status and fit.
 
-    def __init__(self, design: Design, waits: Waits, degree: int | None) -> None:
-        possible = waits.end > design.earliest + TIME_ROUNDING
-        self.too_early, self.too_late = waits.take(~possible).women, 0.0
+    ``choose`` is ``"tests"`` to take the degree from likelihood-ratio tests, or ``"aic"`` to take the degree and
+    heterogeneity from AIC. ``undated`` counts mothers who are not among the waits.
+    """
+
+    def __init__(self, design: Design, waits: Waits, choose: str | None, undated: int) -> None:
+        early = waits.end <= design.earliest + TIME_ROUNDING
+        late = waits.end > (design.truncation or np.inf)
+        self.early = EarlyBirths.among(waits.take(~late), early[~late])
+        self.too_late, self.undated = waits.take(late).women, undated
+        self.waits = waits.take(~early & ~late & (waits.grouped | (waits.weight > 0)))
+        self.design, self.choose, self.detail = design, choose, ""
         self.sterility_identified = False
         self.fit_test = dict.fromkeys(["chi2", "df", "p_value"], np.nan)
-        if design.truncation is not None:
-            self.too_late = waits.take(waits.end > design.truncation).women
-            possible &= waits.end <= design.truncation
-        self.waits = waits.take(possible if waits.grouped else possible & (waits.weight > 0))
-        self.design, self.detail = replace(design, degree=1 if degree is None else degree), ""
-        self._estimates: dict[int, Estimate] = {}
+        self._estimates: dict[tuple[int, bool], Estimate] = {}
         self.estimate: Estimate | None = None
         if not self.waits.weight[self.waits.born].any():
             self.status = "no_births"
             return
         self._cells, self._cell = self.waits.pooled()
-        if degree is None:
+        if choose == "tests":
             worthwhile = [test["degree"] for test in self.tests() if test["p_value"] < _SIGNIFICANT]
             self.design = replace(design, degree=int(max(worthwhile, default=0)))
-        self.estimate = self._fit(self.design.degree)
+        elif choose == "aic" and (fits := self._candidates()):
+            self.design = min(fits, key=lambda fit: (not fit.best.converged, self._aic(fit))).design
+        self.estimate = self._fit(self.design.degree, self.design.heterogeneity)
         if self.estimate is None:
             self.status = "too_few_cells"
             return
@@ -149,17 +62,44 @@ class Group:
         elif self.status == "ok" and np.isnan(self.estimate.covariance).any():
             self.status, self.detail = "not_identified", "the parameters can stand in for each other"
 
-    def _fit(self, degree: int) -> Estimate | None:
-        design, cells = replace(self.design, degree=degree), self._cells
+    def _fit(self, degree: int, heterogeneity: bool) -> Estimate | None:
+        design, cells = replace(self.design, degree=degree, heterogeneity=heterogeneity), self._cells
         times = np.concatenate([cells.start, cells.end[cells.born]])
         # Each time after the earliest birth at which the share childless is seen gives one free number.
         known = len(np.unique(times[times > design.earliest + TIME_ROUNDING])) - (design.truncation is not None)
         if known < len(design.names) - len(design.covariates) or len(cells) < len(design.names):
             return None
-        if degree not in self._estimates:
-            simpler = self._fit(degree - 1) if degree > 1 else None
-            self._estimates[degree] = Estimate(design, self.waits, cells, self._cell, simpler)
-        return self._estimates[degree]
+        if (degree, heterogeneity) not in self._estimates:
+            simpler = self._fit(degree - 1, heterogeneity) if degree > 1 else None
+            self._estimates[degree, heterogeneity] = Estimate(design, self.waits, cells, self._cell, simpler)
+        return self._estimates[degree, heterogeneity]
+
+    def _candidates(self) -> list[Estimate]:
+        """Every model that the cells can support, the simplest first."""
+        fits = (self._fit(degree, heterogeneity) for heterogeneity in (False, True) for degree in DEGREES)
+        return [fit for fit in fits if fit]
+
+    def _aic(self, fit: Estimate) -> float:
+        """Weights and clusters inflate every likelihood ratio, so all are divided by one design effect."""
+        effect = float(np.mean(self._candidates()[0].design_effects))
+        return -2 * fit.best.loglik / (effect if effect > 0 else 1) + 2 * len(fit.theta)
+
+    def models(self) -> list[dict[str, Any]]:
+        """What AIC chose from."""
+        assert self.estimate
+        return [
+            {
+                "degree": fit.design.degree,
+                "heterogeneity": fit.design.heterogeneity,
+                "loglik": self.loglik(fit),
+                "aic": self._aic(fit),
+                "delta_aic": self._aic(fit) - self._aic(self.estimate),
+                "p_value": self._chi_square(fit)["p_value"],
+                "converged": fit.best.converged,
+                "chosen": fit is self.estimate,
+            }
+            for fit in self._candidates()
+        ]
 
     def _identified(self, estimate: Estimate) -> bool:
         """Not if the data allow both no sterility and a good deal of it."""
@@ -172,7 +112,7 @@ class Group:
         """Each degree against the one below it."""
         rows, below = [], None
         for degree in range(max(2, self.design.degree) + 1):
-            if (fit := self._fit(degree)) is None:
+            if (fit := self._fit(degree, self.design.heterogeneity)) is None:
                 break
             ratio_test = (
                 max(2 * (fit.best.loglik - below.best.loglik), 0) / fit.design_effects[degree] if below else np.nan

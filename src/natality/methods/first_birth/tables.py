@@ -1,5 +1,6 @@
 """The tables of a first-birth analysis."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,13 +12,21 @@ import pandas as pd
 from natality.core.analysis import Analysis, LazyTables
 from natality.core.arrays import Array
 from natality.core.keys import Where, keyed, matching
-from natality.core.notes import status_notes, warn
-from natality.errors import InputError, unknown
+from natality.core.notes import say, status_notes, warn
+from natality.errors import InputError, listing, unknown
 from natality.methods.first_birth import checks
 from natality.methods.first_birth.distribution import FirstBirthDistribution
-from natality.methods.first_birth.group import POOR_FIT, Estimate, Group
+from natality.methods.first_birth.estimate import Estimate
+from natality.methods.first_birth.group import POOR_FIT, Group
+from natality.methods.first_birth.model import Design
 
 Rows = Mapping[str, Any]
+_STERILE = ["sterile", "sterile_lower", "sterile_upper"]
+_STERILE_CONDITIONAL = ["sterile_conditional", "sterile_conditional_lower", "sterile_conditional_upper"]
+_MEDIANS, _MEDIANS_CONDITIONAL = (
+    ["median_wait", "median_wait_fecund"],
+    ["median_wait_conditional", "median_wait_fecund_conditional"],
+)
 _ADVICE = {
     "on_bound": "an estimate is at its limit (see detail). Rely on the profile limits, not on standard errors.",
     "too_few_cells": "there are more parameters than the intervals can support. Try a lower --degree.",
@@ -36,8 +45,11 @@ def waits_analysis(keys: pd.DataFrame, groups: list[Group], unit: str, notes: It
         "counts": lambda _, fit: checks.counts(fit.design, fit.theta, fit.cells),
         "tests": lambda group, _: dict(pd.DataFrame(group.tests()).astype({"df": "Int64"}).items()),
         "risk": _risk,
-        "kaplan_meier": lambda _, fit: checks.kaplan_meier(fit.design, fit.theta, fit.cells),
+        "kaplan_meier": kaplan_meier,
     }
+    if any(group.choose == "aic" for group in groups):
+        fitted["models"] = lambda group, _: dict(pd.DataFrame(group.models()).items())
+        notes = [*notes, say(_choice_note(groups))]
     builders: dict[str, Callable[[Group], Rows]] = {"parameters": _parameters, "summary": _summary}
     builders |= {name: partial(_if_fitted, build) for name, build in fitted.items()}
     tables = LazyTables({name: partial(_stack, keys, groups, build) for name, build in builders.items()})
@@ -58,9 +70,25 @@ def fitted_distribution(analysis: Analysis, where: Where, covariates: Mapping[st
     return group.estimate.distribution(np.array([covariates.get(name, 0.0) for name in group.design.covariates]))
 
 
+def _choice_note(groups: list[Group]) -> str:
+    def named(design: Design) -> str:
+        return f"degree {design.degree}{' with heterogeneity' * design.heterogeneity}"
+
+    chosen = Counter(named(group.design) for group in groups if group.estimate)
+    found = listing(name if len(groups) == 1 else f"{name} in {count}" for name, count in chosen.most_common())
+    return (
+        f"Tried degrees 0 to 3, with and without heterogeneity, as far as the data allow. AIC chose {found or 'none'}. "
+        "See --table models."
+    )
+
+
 def _cautions(groups: list[Group]) -> Iterator[str]:
-    if early := sum(group.too_early for group in groups):
-        yield f"Left out {early:,.0f} births that come before any conception is possible under the model."
+    if early := sum(group.early.women for group in groups):
+        yield (
+            f"Left out {early:,.0f} births from the fit, since they come before any conception is possible under the "
+            "model. Their mothers count as fecund in sterile and the median waits; the parameters and the "
+            "conditional columns describe the other women."
+        )
     if truncated := sum(group.design.truncation is not None for group in groups):
         yield (
             f"In {truncated} of {len(groups)} groups only mothers count, so the truncated form K(t)/K(T) "
@@ -74,9 +102,10 @@ def _cautions(groups: list[Group]) -> Iterator[str]:
             "see the limits of a. A longer follow-up or more women would help."
         )
     if poor := sum(group.fit_test["p_value"] < POOR_FIT for group in groups):
+        advice = "--best, which chooses the degree and heterogeneity" if groups[0].choose != "aic" else "--by"
         yield (
             f"In {poor} of {len(groups)} groups the model fits poorly (chi-square, p < {POOR_FIT}). "
-            "Try --heterogeneity, --separation or another --degree."
+            f"Try {advice}, or --separation."
         )
 
 
@@ -110,28 +139,43 @@ def _parameters(group: Group) -> Rows:
     }
 
 
+def _count(women: float) -> float:
+    return round(women) if women % 1 == 0 else women
+
+
 def _summary(group: Group) -> Rows:
-    fit, women = group.estimate, group.waits.women
-    row: dict[str, Any] = {"status": group.status, "women": round(women) if women % 1 == 0 else women}
-    row |= dict.fromkeys(
-        ["loglik", "chi2", "df", "p_value", "degree", "sterile", "sterile_lower", "sterile_upper"], np.nan
-    )
-    row |= {"sterility_identified": group.sterility_identified, "median_wait": np.nan, "median_wait_fecund": np.nan}
-    if fit:
-        law = fit.typical()
+    row: dict[str, Any] = {"status": group.status, "women": _count(group.waits.women)}
+    row |= dict.fromkeys(["loglik", "chi2", "df", "p_value", "degree", *_STERILE], np.nan)
+    row |= {"sterility_identified": group.sterility_identified, **dict.fromkeys(_MEDIANS, np.nan)}
+    row |= {"left_out": round(group.early.women + group.too_late + group.undated), "detail": group.detail}
+    row |= {"heterogeneity": group.design.heterogeneity, "undated": group.undated}
+    row |= {"early_births": _count(group.early.women), "early_share": group.early.share}
+    row |= dict.fromkeys([*_STERILE_CONDITIONAL, *_MEDIANS_CONDITIONAL], np.nan)
+    if fit := group.estimate:
         row |= {"loglik": group.loglik(fit), **group.fit_test, "degree": fit.design.degree}
-        row["median_wait_fecund"] = replace(law, fecund=1.0).median()
-        if "a" in fit.design.names:
-            lower, upper = group.limits[fit.design.names.index("a")]
-            row |= {
-                "sterile": 1 - law.fecund,
-                "sterile_lower": 1 - upper,
-                "sterile_upper": 1 - lower,
-                "median_wait": law.median(),
-            }
-        row |= {name: np.nan for name in ("median_wait", "median_wait_fecund") if np.isinf(row[name])}
-    row |= {"left_out": round(group.too_early + group.too_late), "detail": group.detail}
+        row |= {name: value if np.isfinite(value) else np.nan for name, value in _measures(group, fit).items()}
     return {name: [value] for name, value in row.items()}
+
+
+def _measures(group: Group, fit: Estimate) -> dict[str, float]:
+    """Sterility and median waits: of all women, and conditional on no birth too early for the model."""
+    law, early = fit.typical(), group.early
+    found = {
+        "median_wait_fecund": early.median_of_fecund(law, fit.design.truncation),
+        "median_wait_fecund_conditional": replace(law, fecund=1.0).median(),
+    }
+    if "a" in fit.design.names:
+        lower, upper = group.limits[fit.design.names.index("a")]
+        sterile = 1 - law.fecund, 1 - upper, 1 - lower
+        found |= zip([*_STERILE, *_STERILE_CONDITIONAL], [*early.sterile(*sterile), *sterile], strict=True)
+        found |= {"median_wait": early.quantile(0.5, law), "median_wait_conditional": law.median()}
+    return found
+
+
+def kaplan_meier(group: Group, fit: Estimate) -> dict[str, Array]:
+    """The curves among the women who were fitted, and then among all."""
+    table = checks.kaplan_meier(fit.design, fit.theta, fit.cells)
+    return table | {f"{name}_all": group.early.with_others(table[name]) for name in ("kaplan_meier", "model")}
 
 
 def _covariance(_: Group, fit: Estimate) -> Rows:

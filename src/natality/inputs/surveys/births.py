@@ -1,0 +1,95 @@
+"""The births that a women's file lists in columns, and the order of births."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.inputs.files.records import Records
+from natality.inputs.surveys.dates import UNKNOWN, Dates, read_dates
+from natality.inputs.surveys.roles import Roles
+
+_ORDER_CODES = 40  # from here on an order or a number of children is a code for an unknown one
+_FILLER = 0.25  # a code in this share of all cells marks unused columns, since unknown dates are never so common
+_IN_TURN = 0.95  # of successive births must run one way for their places in the file to show their order
+
+
+@dataclass(frozen=True)
+class Births:
+    """Arrays by birth, each mother's in the sequence of the file. An unknown date or order is NaN."""
+
+    mother: Array
+    date: Array
+    order: Array
+    guessed: Array  # whether only the year is known
+
+    def __len__(self) -> int:
+        return len(self.mother)
+
+    @property
+    def dated(self) -> Array:
+        return ~np.isnan(self.date)
+
+    def take(self, rows: Array) -> "Births":
+        return Births(self.mother[rows], self.date[rows], self.order[rows], self.guessed[rows])
+
+    def of_women(self, kept: Array) -> "Births":
+        """The births of the women who are kept, with those women numbered anew."""
+        births = self.take(kept[self.mother])
+        return replace(births, mother=(np.cumsum(kept) - 1)[births.mother])
+
+    def by_mother(self) -> "Births":
+        return self.take(np.argsort(self.mother, kind="stable"))
+
+
+def child_count(records: Records, name: str) -> Array:
+    """A column of birth orders or of numbers of children, missing where it holds a code for unknown."""
+    values = records.codes(name)
+    return np.where((values >= 0) & (values < _ORDER_CODES), values, np.nan)
+
+
+def listed_births(records: Records, roles: Roles, missing: list[float]) -> Births:
+    """A column holds a birth if it has a date, an order, or a code that is not the one for unused columns."""
+    slots = list(read_dates(records, roles.slots, missing))
+    fillers, parts = _fillers(slots), []
+    for k, slot in enumerate(slots):
+        order = child_count(records, roles.orders[k]) if roles.orders else np.full(len(slot.months), np.nan)
+        order[order == 0] = np.nan
+        coded = ~np.isnan(slot.mark) & ~np.isin(slot.mark, fillers)
+        mothers = np.flatnonzero(~np.isnan(slot.months) | ~np.isnan(order) | coded)
+        parts.append((mothers, slot.months[mothers], order[mothers], slot.guessed[mothers]))
+    return Births(*map(np.concatenate, zip(*parts, strict=True))).by_mother()
+
+
+def _fillers(slots: list[Dates]) -> Array:
+    """The codes that stand in unused columns: any that is very common, and the commonest if no cell is empty."""
+    cells = len(slots) * len(slots[0].mark)
+    marks = np.concatenate([slot.mark[~np.isnan(slot.mark)] for slot in slots])
+    any_empty = sum(np.isnan(slot.months).sum() for slot in slots) > len(marks)
+    codes, counts = np.unique(marks[marks != UNKNOWN], return_counts=True)
+    return codes[(counts > _FILLER * cells) | ((counts == counts.max(initial=0)) & ~any_empty)]
+
+
+def direction(births: Births) -> int:
+    """1 if each mother's births are listed from her first, -1 if from her last, and 0 if the file does not show."""
+    steps = np.diff(births.date)[np.diff(births.mother) == 0]
+    rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
+    return int(rising > _IN_TURN * (rising + falling)) - int(falling > _IN_TURN * (rising + falling))
+
+
+def with_orders(births: Births, earlier: Array) -> Births:
+    """Orders from the dates where the file gives none, after each woman's ``earlier`` births that are not listed.
+
+    An undated birth keeps its place among the others. If places mean nothing it comes first, as it may have.
+    """
+    if not np.isnan(births.order).any():
+        return births
+    way = 0 if births.dated.all() else direction(births)
+    births = births.take(np.arange(len(births))[:: way or 1]).by_mother()
+    place = np.arange(len(births))
+    first = np.searchsorted(births.mother, births.mother)
+    last_dated = np.maximum.accumulate(np.where(births.dated, place, -1))
+    placed = births.dated | ((last_dated >= first) & bool(way))
+    rank = np.empty(len(births))
+    rank[np.lexsort((np.where(placed, births.date[last_dated], -np.inf), births.mother))] = place - first + 1
+    return replace(births, order=np.where(np.isnan(births.order), rank + earlier[births.mother], births.order))

@@ -1,0 +1,128 @@
+"""Whether a file's rows are what they must be: women, each once, with possible dates, and not mothers alone."""
+
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array, group_ids
+from natality.core.notes import Caution
+from natality.errors import InputError, plural
+from natality.inputs.files.records import Records
+from natality.inputs.surveys.births import Births
+from natality.inputs.surveys.design import Surveys
+from natality.inputs.surveys.programmes import first_found
+from natality.inputs.surveys.roles import Roles
+
+_YOUNGEST, _OLDEST = 5, 110
+# Hardly any population has smaller shares of childless women: under 20, at 20-24, and older.
+_CHILDLESS, _CHILDLESS_AGES = np.array([0.5, 0.1, 0.02]), (20, 25)
+_SURPRISING = 6  # childless women expected, where there are none
+_ENOUGH = 20  # women, for a pattern among all of them to be no accident
+_COPIED = 0.25  # of the histories with several births; chance makes hardly any two alike
+ROWS_ARE_BIRTHS = (
+    "If the rows are births, give a file with a row for every woman, childless or not, and this one as --births-file."
+)
+
+
+def not_interviewed(records: Records, roles: Roles, weights: Array) -> Array:
+    """MICS also lists eligible women who gave no interview. They have no weight."""
+    if not roles.programme.result:
+        return np.zeros(len(weights), dtype=bool)
+    result = first_found(records.columns, roles.programme.result)
+    return ~(weights > 0) | (records.codes(result) > 1 if result else False)
+
+
+def _repeated(records: Records, roles: Roles, born: Array, interview: Array) -> Array:
+    """Rows with an earlier row's key and dates. Keys alone may recur, in other surveys or households."""
+    if not roles.key:
+        return np.zeros(len(born), dtype=bool)
+    same = [records.ids(name) for name in (*roles.key, *roles.cluster, *filter(None, [roles.survey]))]
+    dates = [pd.factorize(each, use_na_sentinel=False)[0] for each in (born, interview)]
+    repeated = pd.Index(group_ids([*same, *dates], len(born))).duplicated()
+    return repeated & ~records.text(roles.key[0]).blank if repeated.any() else repeated
+
+
+def valid_women(
+    records: Records,
+    roles: Roles,
+    born: Array,
+    interview: Array,
+    weights: Array,
+    births: Births,
+    drop: bool,
+    notes: list[str],
+) -> Array:
+    """Which rows to keep."""
+
+    def having(wrong: Array) -> Array:
+        return np.bincount(births.mother[wrong], minlength=len(born)) > 0
+
+    absent, age = not_interviewed(records, roles, weights), (interview - born) / 12
+    if absent.all():
+        raise InputError("has no woman who was interviewed.")
+    if absent.any():
+        notes.append(f"Left out {plural(int(absent.sum()), 'woman', 'women')} with no completed interview.")
+    repeated = _repeated(records, roles, born, interview) & ~absent
+    if repeated.any():
+        _check_repeats(records, roles, births, repeated, drop)
+    faults = {
+        "no date of birth or of interview": np.isnan(age),
+        f"an age at interview outside {_YOUNGEST} to {_OLDEST}": (age < _YOUNGEST) | (age > _OLDEST),
+        "a missing or negative weight": ~(weights >= 0),
+        "a birth before the mother's own birth": having(births.date < born[births.mother]),
+        "a birth after the interview": having(births.date > interview[births.mother]),
+        "a woman who is listed already": repeated,
+    }
+    found = [
+        f"{plural(int(rows.sum()), 'row')} with {fault} ({records.first_of(rows)})"
+        for fault, wrong in faults.items()
+        if (rows := wrong & ~absent).any()
+    ]
+    good = ~np.any([absent, *faults.values()], axis=0)
+    if found and not (drop and good.any()):
+        raise InputError(
+            f"has {'; '.join(found)}. Dates must be century-month codes, calendar dates, or two columns named as "
+            "MONTH+YEAR. Name codes for missing dates with --missing, or leave these women out with --drop-invalid."
+        )
+    notes += [Caution(f"Left out {text}.") for text in found]
+    return good
+
+
+def _check_repeats(records: Records, roles: Roles, births: Births, repeated: Array, drop: bool) -> None:
+    fault = (
+        f"has {plural(int(repeated.sum()), 'row')} with the {','.join(roles.key)} and dates of an earlier woman "
+        f"({records.first_of(repeated)})"
+    )
+    if len(roles.slots) == 1 and repeated[births.mother].sum() > _COPIED * len(births):
+        raise InputError(f"{fault}, and one birth in each row. {ROWS_ARE_BIRTHS}")
+    if not drop:
+        raise InputError(
+            f"{fault}. Count each woman once with --drop-invalid, or name all the columns that identify her with "
+            "--woman-id."
+        )
+
+
+def copies_note(born: Array, interview: Array, births: Births) -> list[str]:
+    """Where no column names the women, whole histories that recur show rows to be repeated."""
+    dated = births.take(births.dated)
+    count, total = np.bincount(dated.mother, minlength=len(born)), np.bincount(dated.mother, dated.date, len(born))
+    squares = np.bincount(dated.mother, dated.date.astype(float) ** 2, len(born))
+    copies = pd.DataFrame({"born": born, "seen": interview, "sum": total, "squares": squares})[count > 1].duplicated()
+    if len(copies) < _ENOUGH or copies.mean() < _COPIED:
+        return []
+    return [
+        Caution(
+            f"{copies.sum():,} of the {len(copies):,} women with several births have all the dates of an earlier "
+            "row. If women are listed twice, remove the copies: they make standard errors too small."
+        )
+    ]
+
+
+def check_some_childless(age: Array, is_mother: Array, surveys: Surveys, one_column: bool) -> None:
+    """Without the childless, exposure is too small and rates at young ages are several times too high."""
+    for where, members in surveys.members():
+        expected = _CHILDLESS[np.searchsorted(_CHILDLESS_AGES, age[members], side="right")].sum()
+        if is_mother[members].all() and (expected > _SURPRISING or (one_column and members.sum() >= _ENOUGH)):
+            raise InputError(
+                f"has a birth in each of its {members.sum():,} rows{where}. Rates need the childless women too, or "
+                f"they are far too high. {ROWS_ARE_BIRTHS}"
+            )

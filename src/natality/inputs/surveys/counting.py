@@ -1,0 +1,108 @@
+"""Counting a survey's births and woman-years by subgroup, cluster, age and birth order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from natality.core.arrays import Array, split_rows
+from natality.inputs.files.containers import check_cells
+from natality.inputs.surveys.exposure import age_group, years_lived
+from natality.inputs.surveys.gaps import check_covered
+from natality.inputs.surveys.girls import INTERVIEWED_FROM, age_weights
+from natality.inputs.surveys.histories import Histories
+from natality.inputs.surveys.windows import Window
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Counts:
+    """One window's counts. The first of the orders is all births."""
+
+    births: Array  # weighted (orders, units, ages)
+    exposure: Array  # weighted (units, ages)
+    plain_births: Array  # unweighted (orders, subgroups, ages)
+    plain_exposure: Array  # unweighted (subgroups, ages)
+    women: Array  # (subgroups)
+    young: int  # births before the first age
+    doubtful: int  # women whose history may be cut within the window
+    reweighted: bool  # whether the ages under 15 have weights
+
+
+class Counter:
+    """Counts by unit, a unit being the women of one subgroup in one cluster."""
+
+    def __init__(
+        self, women: Histories, edges: Array, orders: int, factor: Array, entry: Array | None, cohort: bool
+    ) -> None:
+        self.women, self.edges, self.orders, self.entry, self.cohort = women, edges, orders, entry, cohort
+        self.exposed = women.weight * factor
+        dated = women.births.take(women.births.dated)
+        self.mother, self.date = dated.mother, dated.date.astype(int)
+        self.order = np.minimum(dated.order, orders).astype(int)
+        self.surveyed = int(women.cluster.max()) + 1
+        own = women.group * self.surveyed + women.cluster
+        pairs = np.unique(own) if women.strata is None else self._whole_strata(women.strata)
+        self.unit = np.searchsorted(pairs, own)
+        self.cluster, self.members = pairs % self.surveyed, split_rows(pairs // self.surveyed)
+        self.counted = np.zeros(len(women.born), dtype=bool)  # in any window so far
+
+    def _whole_strata(self, strata: Array) -> Array:
+        """A subgroup's units are all the clusters of its strata, since its absence from one is chance too."""
+        check_cells(len(self.women.groups), len(strata))
+        present = np.zeros((len(self.women.groups), strata.max() + 1), dtype=bool)
+        present[self.women.group, strata[self.women.cluster]] = True
+        return np.flatnonzero(present[:, strata])
+
+    def count(self, window: Window) -> Counts:
+        women, ages, groups = self.women, len(self.edges) - 1, len(self.members)
+        opens, last = window.months()
+        first = opens if self.entry is None else np.maximum(opens, self.entry)
+        weights = [self.exposed, np.ones(len(first))]
+        exposure, plain = years_lived(women.born, first, last, weights, self.unit, len(self.cluster), self.edges)
+
+        inside = np.flatnonzero((self.date >= first[self.mother]) & (self.date <= last[self.mother]))
+        group = age_group(women.born[self.mother[inside]], self.date[inside], self.edges)
+        young, aged = int((group < 0).sum()), (group >= 0) & (group < ages)
+        inside, group = inside[aged], group[aged]
+        mother = self.mother[inside]
+        weight, reweighted = women.weight[mother], False
+        for k in np.flatnonzero((self.edges[:-1] < INTERVIEWED_FROM) & (np.diff(self.edges) > 1) & (not self.cohort)):
+            single = np.arange(self.edges[k], self.edges[k + 1])
+            by_age = age_weights(women, opens, last, single)
+            if np.ptp(by_age) > _ROUNDING:
+                exposure[:, k], reweighted = self._weighted_years(first, last, single, by_age), True
+                age = (self.date[inside] - women.born[mother])[group == k] // 12
+                weight[group == k] *= by_age[women.surveys.of_woman[mother[group == k]], age - single[0]]
+
+        def tally(unit: Array, size: int, weight: Array | None) -> Array:
+            cell = (self.order[inside] * size + unit) * ages + group
+            counts = np.bincount(cell, weight, (self.orders + 1) * size * ages).reshape(-1, size, ages)
+            counts[0] = counts.sum(axis=0)
+            return counts.astype(float)
+
+        # Only the months at the ages counted need be in the histories.
+        start = np.maximum(first, women.born + 12 * self.edges[0])
+        stop = np.minimum(last, women.born + 12 * self.edges[-1] - 1)
+        self.counted |= stop >= start
+        return Counts(
+            tally(self.unit[mother], len(self.cluster), weight),
+            exposure,
+            tally(women.group[mother], groups, None),
+            np.array([plain[members].sum(axis=0) for members in self.members]),
+            np.bincount(women.group, last >= first, groups),
+            young,
+            check_covered(women.gaps, women.interview, start, stop, len(mother)),
+            reweighted,
+        )
+
+    def _weighted_years(self, first: Array, last: Array, single: Array, by_age: Array) -> Array:
+        """One age group's exposure by unit. Ages that are not seen have as much as the others, and no births."""
+        women, seen = self.women, (by_age > 0).mean(axis=1, keepdims=True)
+        # Marital exposure is no even spread: at ages too young to be seen there is next to none.
+        by_age = by_age / seen if self.entry is None else by_age
+        years = np.zeros(len(self.cluster))
+        for age, weight in zip(single, by_age.T, strict=True):
+            weights, edges = [self.exposed * weight[women.surveys.of_woman]], np.array([age, age + 1])
+            years += years_lived(women.born, first, last, weights, self.unit, len(years), edges)[0][:, 0]
+        return years

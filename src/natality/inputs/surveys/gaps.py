@@ -1,0 +1,163 @@
+"""Births that a history lacks or leaves undated, and whether what is asked can be answered without them.
+
+A history may be cut, to recent years or to as many births as there are columns. Then it is whole for some months,
+and anything that reaches past them is refused. Stray births without a date may have come at any time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.notes import Caution
+from natality.errors import InputError, plural
+from natality.inputs.surveys.births import Births
+from natality.inputs.surveys.design import Surveys
+
+_STRAY = 0.001  # the share of births that may lie beyond a cut, through errors in their dates
+_CHANCE_GAP = 3  # births' worth of months, which may be empty just inside a cut by chance
+_YOUNGEST_MOTHER = 120  # months
+# Most mothers who were this many months old at a cut had a birth before it.
+_SURELY_A_MOTHER = 25 * 12
+# With no count of children, a cut shows only in a good number of such women, and of months with births.
+_ENOUGH = 24
+_RARELY_FULL = 0.05  # if no more of the mothers fill every column, the columns were enough
+_NEGLIGIBLE = 0.01  # women whose history is cut within the months counted, as a share of the births
+_MOST_UNDATED = 0.2  # of all births, for rates to be given with a warning
+_MOST_SURPLUS = 0.02
+_SHORTEST_WINDOW = 12
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """Arrays by woman. Her history lists all her births from the month ``since`` to the month ``until``."""
+
+    unlisted: Array  # NaN where her history is cut and nothing says by how much
+    since: Array
+    until: Array
+    lacks_first: Array  # whether her first birth may be among the unlisted
+    evidence: str
+
+    @property
+    def cut_before(self) -> Array:
+        return np.isfinite(self.since)
+
+    @property
+    def stray(self) -> Array:
+        """Her unlisted births that no cut explains."""
+        return np.where(self.cut_before | np.isfinite(self.until), 0, self.unlisted)
+
+
+def within_count(births: Births, ever_born: Array, source: str, advice: str, notes: list[str]) -> Births:
+    """Check the births against children ever born. Undated entries beyond that number are no births."""
+    dated = np.bincount(births.mother[births.dated], minlength=len(ever_born))
+    surplus = np.maximum(np.nan_to_num(dated - ever_born), 0)
+    if surplus.any():
+        women = plural(int((surplus > 0).sum()), "woman", "women")
+        fault = f"lists {plural(int(surplus.sum()), 'birth')} more than {source} gives, for {women}"
+        if surplus.sum() > max(1, _MOST_SURPLUS * dated.sum()):
+            advice = advice or "Check that --births names only live births' dates, and that none is there twice."
+            raise InputError(f"{fault}. {advice} If {source} is not children ever born, rename it or give --ever-born.")
+        notes.append(Caution(f"The file {fault}. All are counted."))
+    undated = np.flatnonzero(~births.dated)
+    mother = births.mother[undated]
+    place = np.arange(len(undated)) - np.searchsorted(mother, mother)
+    return births.take(np.delete(np.arange(len(births)), undated[place >= (ever_born - dated)[mother]]))
+
+
+def _cut_in_time(dates: Array, seen: Array, born: Array, interview: Array, total: Array, short: Array) -> Array | None:
+    """The month from which each woman's births are listed, if one survey's histories start at a month or a duration.
+
+    ``dates`` are its births, and ``seen`` their mothers' interviews. The other arrays are by woman.
+    """
+    if not len(dates):
+        return None
+    reach, earliest = np.quantile(seen - dates, 1 - _STRAY, method="higher"), np.quantile(dates, _STRAY, method="lower")
+    since = np.maximum(interview - reach, earliest) - int(_CHANCE_GAP * reach / len(dates))
+    old = since - born >= _SURELY_A_MOTHER
+    if np.isnan(total).all():
+        return since if old.sum() >= _ENOUGH and len(np.unique(dates)) >= _ENOUGH else None
+    return since if (old & short).sum() > (old & (total > 0)).sum() / 2 else None
+
+
+def find_gaps(
+    births: Births,
+    born: Array,
+    interview: Array,
+    total: Array,
+    listed: Array,
+    full: Array,
+    way: int,
+    surveys: Surveys,
+    evidence: str,
+) -> Gaps:
+    """``total`` is each woman's births by other evidence, and ``full`` whether her ``listed`` ones fill every column.
+
+    ``way`` is 1 if the columns start from her first birth, and -1 if from her last.
+    """
+    unlisted = np.maximum(np.nan_to_num(total - listed), 0)
+    short, dated = unlisted > 0, births.take(births.dated)
+    since, until = np.full(len(born), -np.inf), np.full(len(born), np.inf)
+    overflowing = short & full
+    for _, members in surveys.members():
+        own = dated.take(members[dated.mother])
+        women = (each[members] for each in (born, interview, total, short))
+        if (start := _cut_in_time(own.date, interview[own.mother], *women)) is None:
+            continue
+        if np.isnan(total[members]).all():
+            unlisted[members] = np.where(start - born[members] > _YOUNGEST_MOTHER, np.nan, 0)
+        since[members] = np.where(unlisted[members] != 0, start, -np.inf)
+        if full[members].sum() <= max(1, _RARELY_FULL * (listed[members] > 0).sum()):
+            overflowing[members] = False
+    earliest, latest = np.full(len(born), np.inf), np.full(len(born), -np.inf)
+    np.minimum.at(earliest, dated.mother, dated.date)
+    np.maximum.at(latest, dated.mother, dated.date)
+    overflowing &= np.isfinite(earliest)
+    if way < 0:
+        since[overflowing] = earliest[overflowing]
+    else:
+        until[overflowing] = latest[overflowing]
+    has_first = np.bincount(births.mother[births.order == 1], minlength=len(born)) > 0
+    return Gaps(unlisted, since, until, (unlisted != 0) & np.isinf(until) & ~has_first, evidence)
+
+
+def cut_cause(gaps: Gaps) -> str:
+    cut = gaps.cut_before | np.isfinite(gaps.until)
+    if np.isnan(gaps.unlisted).any():
+        return "the birth histories are cut: even the oldest women have no births listed before the last few years"
+    women, births = plural(int(cut.sum()), "woman", "women"), plural(int(gaps.unlisted[cut].sum()), "birth")
+    return f"the birth histories are cut: by {gaps.evidence}, {women} had {births} more than are listed"
+
+
+def check_covered(gaps: Gaps, interview: Array, first: Array, last: Array, births: int) -> int:
+    """Refuse months that the histories do not cover. Gives the number of women who may lack a birth in them."""
+    doubtful = int(((last >= first) & ((first < gaps.since) | (last > gaps.until))).sum())
+    if doubtful > _NEGLIGIBLE * births:
+        reach = 0 if np.isfinite(gaps.until).any() else int((interview - gaps.since).min())
+        shorter = f"Count at most the {reach} months before the interview (--window {reach}), or use"
+        raise InputError(
+            f"{cut_cause(gaps)}, so the rates asked for would be too low. "
+            f"{shorter if reach >= _SHORTEST_WINDOW else 'Use'} a file with the whole histories."
+        )
+    return doubtful
+
+
+def undated_note(gaps: Gaps, births: Births, mothers: Array, where: str) -> list[str]:
+    """For rates: warn of the births of these ``mothers`` that have no date, or refuse if they are many."""
+    own = mothers[births.mother]
+    coded, stray, dated = (
+        int((own & ~births.dated).sum()),
+        int(gaps.stray[mothers].sum()),
+        int((own & births.dated).sum()),
+    )
+    if not coded + stray:
+        return []
+    share = (coded + stray) / (coded + stray + dated)
+    unlisted = f" ({stray:,} known only from {gaps.evidence})" if stray else ""
+    fault = f"{coded + stray:,} of {coded + stray + dated:,} births{where} have no date{unlisted}"
+    if share > _MOST_UNDATED:
+        raise InputError(
+            f"{fault}, so the rates would be far too low. Use a file with the whole histories and imputed dates, and "
+            "check that --births names all their columns."
+        )
+    return [Caution(f"{fault}. They cannot be counted, so the rates may be about {share:.1%} too low.")]

@@ -1,0 +1,140 @@
+"""Which of a survey's columns plays which part: as the options say, or else as its programme names them."""
+
+import fnmatch
+import re
+from dataclasses import dataclass
+
+from natality.core.keys import names, snake_case
+from natality.errors import InputError, listing, plural, unknown
+from natality.inputs.surveys.dates import Date
+from natality.inputs.surveys.options import HistoryOptions
+from natality.inputs.surveys.programmes import MICS, Programme, first_found, programme_of
+
+
+@dataclass(frozen=True)
+class Roles:
+    header: list[str]
+    programme: Programme
+    born: Date
+    interview: Date
+    slots: list[Date]  # the children's dates, unless they are in a second file
+    orders: list[str]  # one for each slot, or none
+    weight: str | None
+    cluster: list[str]
+    strata: list[str]
+    key: list[str]
+    by: list[str]
+    ever_born: str | None
+    survey: str | None
+
+    @property
+    def columns(self) -> list[str]:
+        """All that the histories need, and all that they are checked against."""
+        dates = [name for date in (self.born, self.interview, *self.slots) for name in date]
+        listed = [*self.orders, *self.cluster, *self.strata, *self.key, *self.by]
+        usual = [*self.programme.cluster, *self.programme.result]
+        return [*dates, *listed, *usual, *filter(None, [self.weight, self.ever_born, self.survey])]
+
+
+def column(header: list[str], given: str) -> str:
+    if snake_case(given) not in header:
+        raise unknown("column", given, header)
+    return snake_case(given)
+
+
+def columns(header: list[str], given: list[str] | str | None) -> list[str]:
+    """Columns given as a list or joined by commas, unless the comma is part of a name."""
+    whole = isinstance(given, str) and snake_case(given) in header
+    return [column(header, name) for name in ([str(given)] if whole else names(given))]
+
+
+def date_parts(given: str) -> list[str]:
+    return re.split(r"[+,]", given, maxsplit=1)
+
+
+def date_column(header: list[str], given: str) -> Date:
+    """One column, or two as ``MONTH+YEAR``."""
+    return tuple(column(header, part) for part in ([given] if snake_case(given) in header else date_parts(given)))
+
+
+def _matches(header: list[str], pattern: str) -> list[str]:
+    glob = re.sub(r"[^\w*?\[\]!-]+", "_", pattern.strip()).lower()
+    return [name for name in header if fnmatch.fnmatchcase(name, glob) or name == snake_case(glob)]
+
+
+def _named_slots(header: list[str], given: str) -> list[Date]:
+    slots: list[Date] = []
+    for pattern in names(given):
+        parts = [_matches(header, part) for part in pattern.split("+", 1)]
+        if len({len(found) for found in parts}) > 1:
+            counts = " and ".join(str(len(found)) for found in parts)
+            raise InputError(f"the two halves of --births {pattern} match {counts} columns. They must pair off.")
+        slots += zip(*parts, strict=True)
+    if not slots:
+        raise unknown("column or pattern", given, header)
+    return sorted(set(slots), key=lambda slot: header.index(slot[0]))
+
+
+def _order_columns(header: list[str], programme: Programme, slots: list[Date]) -> list[str]:
+    numbers = [re.fullmatch(programme.slots, slot[0]) for slot in slots]
+    orders = [f"{programme.order}_{number[1]}" if number else "" for number in numbers]
+    return orders if set(orders) <= set(header) else []
+
+
+def _ever_born(header: list[str], programme: Programme) -> str | None:
+    # MICS renumbered its questions in its sixth round, whose result of interview is WM17.
+    asked = ("cm11" if "wm17" in header else "cm10" if "wm7" in header else "",) if programme is MICS else ()
+    return first_found(header, (*programme.ever_born, *asked))
+
+
+def roles_of(header: list[str], options: HistoryOptions, second_file: bool) -> Roles:
+    programme = programme_of(header, bool(options.get("born")))
+    born, interview = (
+        date_column(header, given) if given else (usual,) * (usual in header)
+        for given, usual in ((options.get("born"), programme.born), (options.get("interview"), programme.interview))
+    )
+    if second_file:
+        slots = []
+    elif pattern := options.get("births"):
+        slots = [slot for slot in _named_slots(header, pattern) if not set(slot) & {*born, *interview}]
+    else:
+        slots = [(name,) for name in header if re.fullmatch(programme.slots, name)]
+    weight, ever_born = options.get("weight"), options.get("ever_born")
+    usual_key = next((list(key) for key in programme.keys if set(key) <= set(header)), [])
+    return Roles(
+        header,
+        programme,
+        born,
+        interview,
+        slots,
+        _order_columns(header, programme, slots),
+        column(header, weight) if weight else first_found(header, (programme.weight,)),
+        columns(header, options.get("cluster")) or [name for name in programme.cluster if name in header][:1],
+        columns(header, options.get("strata")),
+        columns(header, options.get("woman_id")) or usual_key,
+        columns(header, options.get("by")),
+        column(header, ever_born) if ever_born else _ever_born(header, programme),
+        first_found(header, programme.survey),
+    )
+
+
+def require_roles(roles: Roles, options: HistoryOptions, second_file: bool) -> None:
+    """Refuse a file that lacks a column that the histories need."""
+    usual = roles.programme
+    if usual is MICS and not (roles.slots or second_file):
+        raise InputError(
+            "is a MICS women's file, whose births are in another. Give --births-file bh.sav. A survey that has no "
+            "such file took no birth histories."
+        )
+    needed = {
+        f"{usual.born} (--born)": roles.born,
+        f"{usual.interview} (--interview)": roles.interview,
+        f"{usual.birth[0]}_01 (--births)": roles.slots or second_file,
+        f"{','.join(usual.keys[0])} (--woman-id)": roles.key or not second_file,
+        f"{usual.weight} (--weight)": roles.weight or options.get("born"),
+    }
+    if absent := [name for name, found in needed.items() if not found]:
+        raise InputError(f"lacks {plural(len(absent), 'column')}: {listing(absent)}. Name each with the option shown.")
+    for name in ("births_where", "births_count"):
+        if options.get(name) and not second_file:
+            raise InputError(f"--{name.replace('_', '-')} applies to a second file. Give that with --births-file.")
