@@ -8,7 +8,7 @@ from natality.core.arrays import Array, count_distinct
 from natality.inputs.files.numbers import holds_numbers
 from natality.inputs.files.records import Records
 
-_MEASUREMENT = re.compile(r"(?:^|_)(?:age|year|yr|date|month|bmi|height|income|duration|score|parity|children)")
+_MEASUREMENT = re.compile(r"(?:^|_)(?:age|year|yr|date|month|bmi|height|income|duration|score|parity|children|educ)")
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
 _FEW_VALUES = 5  # any column may name this many groups; more fractions, ages or years are measurements
 _ROWS_PER_LABEL = 10  # on average, or the column numbers the women
@@ -40,7 +40,7 @@ def keys_of_women(records: Records, spare: list[str], event: Array, women: float
     for keys in (likely, worded):
         groups = _distinct(records, keys)
         one_of_text = set(keys) <= set(worded) and any(len(records.text(name).texts) == groups for name in keys)
-        if one_of_text or groups <= np.clip(women / _WOMEN_PER_GROUP, 2, _MOST_GROUPS):
+        if one_of_text or groups <= np.clip(women / _WOMEN_PER_GROUP, _FEW_VALUES, _MOST_GROUPS):
             return keys
     return constant
 

@@ -1,11 +1,12 @@
 """Reading a table of waits: grouped counts or individual times."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from natality.core.arrays import Array, group_ids
+from natality.core.arrays import Array, count_distinct, group_ids
 from natality.core.keys import snake_case
 from natality.core.notes import Caution
 from natality.core.waits import Sample, Waits
@@ -55,7 +56,7 @@ def _refuse(records: Records, wrong: Array, fault: str) -> None:
         raise InputError(f"row {records.lines[wrong.argmax()]}: {fault} ({plural(int(wrong.sum()), 'such row')}).")
 
 
-def amounts(records: Records, *names: str, blank: str = "", signed: tuple[str, ...] = ()) -> list[Array]:
+def amounts(records: Records, *names: str, blank: str = "", signed: Sequence[str] = ()) -> list[Array]:
     columns = records.numbers(*names)
     for name, values in zip(names, columns, strict=True):
         _refuse(records, (values < 0) & (name not in signed), f"{name} is negative")
@@ -63,10 +64,15 @@ def amounts(records: Records, *names: str, blank: str = "", signed: tuple[str, .
     return columns
 
 
-def _named(records: Records, given: str | None, usual: tuple[str, ...], option: str) -> str:
-    if not (found := given or next((name for name in usual if name in records.columns), None)):
-        raise InputError(f"has no column {usual[0]}. Name it with {option}, from {listing(records.columns, 12)}.")
-    return records.name(found)
+def _time_and_event(records: Records, roles: Columns) -> list[str]:
+    found = []
+    for given, usual in ((roles.time, _TIMES), (roles.event, _EVENTS)):
+        if not (name := given or next((name for name in usual if name in records.columns), None)):
+            raise InputError(
+                f"has no column {usual[0]}. Name one of {listing(records.columns)} with --{usual[0]}-column."
+            )
+        found.append(records.name(name))
+    return found
 
 
 def _events(records: Records, name: str) -> Array:
@@ -98,10 +104,8 @@ def _count_columns(records: Records, spare: list[str], roles: Columns, cell: lis
     weighted = roles.weight or {"weight", "women"} & set(records.columns)
     if cell[0] != "cycles" or not spare or roles.by or weighted:
         return []
-    rows = len(records.lines)
-    if group_ids(map(records.ids, cell), rows).max() < rows - 1 or not all(
-        holds_numbers(records.text(name)) for name in spare
-    ):
+    repeated = count_distinct(map(records.ids, cell), len(records.lines)) < len(records.lines)
+    if repeated or not all(holds_numbers(records.text(name)) for name in spare):
         return []
     notes.append(f"The columns {listing(spare)} are read as counts of women.")
     return spare
@@ -146,29 +150,27 @@ def _unit(given: str | None, time: str, grouped: bool) -> str:
     return choice("unit", given, UNITS) if given else said
 
 
+def _rows(
+    records: Records, cell: list[str], sizes: list[str], unit: str, grouped: bool, notes: list[str]
+) -> tuple[Array, Array, Array]:
+    """Each row's start and end; and its women, once for each of the columns ``sizes``."""
+    if grouped:
+        start, end, women = amounts(records, *cell, "women", blank="end", signed=cell)
+        _refuse(records, (start < 0) & np.isnan(end), "start is negative, but the row counts childless women")
+        return start, np.where(np.isnan(end), np.inf, end), women
+    times, *given = amounts(records, cell[0], *sizes, signed=cell)
+    start, end = _intervals(records, cell[0], times, _events(records, cell[1]), unit, notes)
+    return start, end, np.concatenate(given) if given else np.ones(len(start))
+
+
 def _sample(records: Records, roles: Columns, given_unit: str | None, grouped: bool) -> Sample:
     notes: list[str] = []
-    cell = (
-        ["start", records.name("end")]
-        if grouped
-        else [
-            _named(records, roles.time, _TIMES, "--time-column"),
-            _named(records, roles.event, _EVENTS, "--event-column"),
-        ]
-    )
+    cell = ["start", records.name("end")] if grouped else _time_and_event(records, roles)
     unit, weight = _unit(given_unit, cell[0], grouped), _weight_column(records, roles, grouped)
-    named = map(records.name, [*roles.covariates, *roles.cluster, *roles.strata, *roles.counts])
+    named = map(records.name, [*roles.covariates, *roles.cluster, *roles.strata])
     spare = _spare_columns(records, {*cell, *_EVENTS, weight, *named})
     counts = _count_columns(records, spare, roles, cell, notes)
-
-    if grouped:
-        start, end, women = amounts(records, *cell, "women", blank="end", signed=tuple(cell))
-        end = np.where(np.isnan(end), np.inf, end)
-        _refuse(records, (start < 0) & np.isinf(end), "start is negative, but the row counts childless women")
-    else:
-        times, *given = amounts(records, cell[0], *(counts or filter(None, [weight])), signed=(cell[0],))
-        start, end = _intervals(records, cell[0], times, _events(records, cell[1]), unit, notes)
-        women = np.concatenate(given) if given else np.ones(len(start))
+    start, end, women = _rows(records, cell, counts or list(filter(None, [weight])), unit, grouped, notes)
     if not given_unit and unit == "years":
         _check_years(start, end, grouped, notes)
     if sampled := bool(roles.cluster or roles.strata or (weight and weight != "women" and not roles.frequency)):
@@ -177,16 +179,15 @@ def _sample(records: Records, roles: Columns, given_unit: str | None, grouped: b
             "--frequency-weights."
         )
 
-    spare = [name for name in spare if name not in counts]
-    if roles.by:
-        keys = [records.name(name) for name in roles.by]
-    elif grouped or counts:
-        keys = keys_of_counts(records, spare, [*cell, *map(records.name, roles.covariates)], np.isfinite(end))
+    spare = [] if roles.by else [name for name in spare if name not in counts]
+    if grouped or counts:
+        interval = cell[:1] if grouped else cell
+        keys = keys_of_counts(records, spare, [*interval, *roles.covariates], np.isfinite(end))
     else:
         keys = keys_of_women(records, spare, np.isfinite(end), len(women) if sampled else women.sum())
-    if unused := [name for name in spare if name not in keys and not roles.by]:
+    if unused := [name for name in spare if name not in keys]:
         notes.append(f"Not used, since they do not seem to name groups: {listing(unused)}. See --covariate and --by.")
-    group, table = records.groups(keys)
+    group, table = records.groups([records.name(name) for name in roles.by] or keys)
     z, covariates = read_covariates(records, roles.covariates, slice(None), notes)
     if grouped:
         _check_intervals(records, start, end, group_ids([group, *(pd.factorize(each)[0] for each in z.T)], len(group)))

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import natality
+from natality.core.notes import Caution
 
 
 @pytest.fixture(scope="module", params=["dta", "sav", "csv", "zip"])
@@ -39,6 +40,18 @@ def test_orders_and_cohorts(women):
     cohort = natality.survey_rates(women, cohort="1980:1984").rates[0]
     expected = [0.16324761, 0.26127838, 0.25038111, 0.19929646, 0.15271929, np.nan, np.nan]
     assert cohort.tolist() == pytest.approx(expected, abs=1e-8, nan_ok=True)
+
+
+def test_girls_rates(shared):
+    path = shared / "data" / "surveys" / "zzir62_trim.dta"
+    rates = [natality.survey_rates(path, age_range="10:14", window=months).rates[0, 0] for months in (36, 60)]
+    assert rates == pytest.approx([0.004151, 0.004887], abs=5e-7)
+
+
+def test_labels_in_place_of_codes_raise_no_alarm(shared):
+    result = natality.survey_rates(pd.read_stata(shared / "data" / "surveys" / "zzir62_trim.dta"))
+    assert result.summary["tfr"][0] == pytest.approx(4.718102)
+    assert not any(isinstance(note, Caution) for note in result.notes)
 
 
 def test_first_births(women):

@@ -1,16 +1,16 @@
 """The births that a women's file lists in columns, and the order of births."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from natality.core.arrays import Array
 from natality.inputs.files.records import Records
-from natality.inputs.surveys.dates import UNKNOWN, Dates, read_dates
+from natality.inputs.surveys.dates import Dates, read_dates
 from natality.inputs.surveys.roles import Roles
 
 _ORDER_CODES = 40  # from here on an order or a number of children is a code for an unknown one
-_FILLER = 0.25  # a code in this share of all cells marks unused columns, since unknown dates are never so common
 _IN_TURN = 0.95  # of successive births must run one way for their places in the file to show their order
 
 
@@ -61,13 +61,15 @@ def listed_births(records: Records, roles: Roles, missing: list[float]) -> Birth
     return Births(*map(np.concatenate, zip(*parts, strict=True))).by_mother()
 
 
-def _fillers(slots: list[Dates]) -> Array:
-    """The codes that stand in unused columns: any that is very common, and the commonest if no cell is empty."""
-    cells = len(slots) * len(slots[0].mark)
-    marks = np.concatenate([slot.mark[~np.isnan(slot.mark)] for slot in slots])
-    any_empty = sum(np.isnan(slot.months).sum() for slot in slots) > len(marks)
-    codes, counts = np.unique(marks[marks != UNKNOWN], return_counts=True)
-    return codes[(counts > _FILLER * cells) | ((counts == counts.max(initial=0)) & ~any_empty)]
+def _fillers(slots: list[Dates]) -> list[float]:
+    """The codes that stand in unused columns: any that fills most of one, and the commonest if no cell is empty."""
+    fillers, everywhere, any_empty = set(), Counter[float](), False
+    for slot in slots:
+        codes, counts = np.unique(slot.mark[np.isfinite(slot.mark)], return_counts=True)
+        fillers |= set(codes[counts > len(slot.mark) / 2].tolist())
+        everywhere.update(dict(zip(codes.tolist(), counts.tolist(), strict=True)))
+        any_empty |= bool(slot.empty.any())
+    return [*fillers, *(code for code, _ in everywhere.most_common(0 if any_empty else 1))]
 
 
 def direction(births: Births) -> int:

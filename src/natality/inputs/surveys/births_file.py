@@ -60,7 +60,7 @@ def linked_births(
         times = _born_alive(rows, count, kept, bool(where), missing, notes) if count else kept.astype(int)
     advice = _pregnancy_advice(rows, hints, kept, bool(where), bool(count))
     notes += [Caution(f"{container.name} may list pregnancies, not births. {advice}")] if advice else []
-    times[(mother < 0) | _placeholders(mother, np.isnan(dates.months) & np.isnan(dates.mark), len(women.lines))] = 0
+    times[(mother < 0) | _placeholders(mother, dates.empty, len(women.lines))] = 0
     order = np.full(len(mother), np.nan)
     if roles.programme.order in header and not count:
         order = child_count(rows, roles.programme.order)

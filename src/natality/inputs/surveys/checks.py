@@ -18,7 +18,7 @@ _CHILDLESS, _CHILDLESS_AGES = np.array([0.5, 0.1, 0.02]), (20, 25)
 _SURPRISING = 6  # childless women expected, where there are none
 _ENOUGH = 20  # women, for a pattern among all of them to be no accident
 _COPIED = 0.25  # of the histories with several births; chance makes hardly any two alike
-ROWS_ARE_BIRTHS = (
+_ROWS_ARE_BIRTHS = (
     "If the rows are births, give a file with a row for every woman, childless or not, and this one as --births-file."
 )
 
@@ -93,7 +93,7 @@ def _check_repeats(records: Records, roles: Roles, births: Births, repeated: Arr
         f"({records.first_of(repeated)})"
     )
     if len(roles.slots) == 1 and repeated[births.mother].sum() > _COPIED * len(births):
-        raise InputError(f"{fault}, and one birth in each row. {ROWS_ARE_BIRTHS}")
+        raise InputError(f"{fault}, and one birth in each row. {_ROWS_ARE_BIRTHS}")
     if not drop:
         raise InputError(
             f"{fault}. Count each woman once with --drop-invalid, or name all the columns that identify her with "
@@ -124,5 +124,15 @@ def check_some_childless(age: Array, is_mother: Array, surveys: Surveys, one_col
         if is_mother[members].all() and (expected > _SURPRISING or (one_column and members.sum() >= _ENOUGH)):
             raise InputError(
                 f"has a birth in each of its {members.sum():,} rows{where}. Rates need the childless women too, or "
-                f"they are far too high. {ROWS_ARE_BIRTHS}"
+                f"they are far too high. {_ROWS_ARE_BIRTHS}"
             )
+
+
+def check_mothers_differ(born: Array, interview: Array, union: Array) -> None:
+    """For rows of one birth each: a mother's dates recur in her rows, far more than if unions were dealt by chance."""
+    repeats, by_chance = (
+        pd.DataFrame({"born": born, "interview": interview, "age": age}).duplicated().mean()
+        for age in (union - born, np.random.default_rng(0).permutation(union - born))
+    )
+    if len(born) >= _ENOUGH and repeats - by_chance > _COPIED:
+        raise InputError(f"has a birth in every row, and the same women's dates in several rows. {_ROWS_ARE_BIRTHS}")

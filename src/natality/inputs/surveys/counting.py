@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from natality.core.arrays import Array, split_rows
+from natality.core.arrays import Array, ratio, split_rows
 from natality.inputs.files.containers import check_cells
 from natality.inputs.surveys.exposure import age_group, years_lived
-from natality.inputs.surveys.gaps import check_covered
+from natality.inputs.surveys.gaps import check_covered, without_dates
 from natality.inputs.surveys.girls import INTERVIEWED_FROM, age_weights
 from natality.inputs.surveys.histories import Histories
 from natality.inputs.surveys.windows import Window
@@ -26,7 +26,7 @@ class Counts:
     women: Array  # (subgroups)
     young: int  # births before the first age
     doubtful: int  # women whose history may be cut within the window
-    reweighted: bool  # whether the ages under 15 have weights
+    unseen_ages: int | None  # under 15, in a group whose ages have weights
 
 
 class Counter:
@@ -45,6 +45,8 @@ class Counter:
         pairs = np.unique(own) if women.strata is None else self._whole_strata(women.strata)
         self.unit = np.searchsorted(pairs, own)
         self.cluster, self.members = pairs % self.surveyed, split_rows(pairs // self.surveyed)
+        # A cohort is seen alike at all its young ages, and a single age needs no weights.
+        self.groups_of_girls = np.flatnonzero((edges[:-1] < INTERVIEWED_FROM) & (np.diff(edges) > 1) & (not cohort))
         self.counted = np.zeros(len(women.born), dtype=bool)  # in any window so far
 
     def _whole_strata(self, strata: Array) -> Array:
@@ -66,12 +68,15 @@ class Counter:
         young, aged = int((group < 0).sum()), (group >= 0) & (group < ages)
         inside, group = inside[aged], group[aged]
         mother = self.mother[inside]
-        weight, reweighted = women.weight[mother], False
-        for k in np.flatnonzero((self.edges[:-1] < INTERVIEWED_FROM) & (np.diff(self.edges) > 1) & (not self.cohort)):
+        weight, unseen = women.weight[mother], None
+        if self.cohort:
+            weight *= self._for_undated(last >= first)[women.group[mother], self.order[inside]]
+        for k in self.groups_of_girls:
             single = np.arange(self.edges[k], self.edges[k + 1])
             by_age = age_weights(women, opens, last, single)
             if np.ptp(by_age) > _ROUNDING:
-                exposure[:, k], reweighted = self._weighted_years(first, last, single, by_age), True
+                exposure[:, k] = self._weighted_years(first, last, single, by_age)
+                unseen = int((by_age == 0).sum(axis=1).max())
                 age = (self.date[inside] - women.born[mother])[group == k] // 12
                 weight[group == k] *= by_age[women.surveys.of_woman[mother[group == k]], age - single[0]]
 
@@ -92,9 +97,18 @@ class Counter:
             np.array([plain[members].sum(axis=0) for members in self.members]),
             np.bincount(women.group, last >= first, groups),
             young,
-            check_covered(women.gaps, women.interview, start, stop, len(mother)),
-            reweighted,
+            check_covered(women.gaps, women.surveys, women.interview, start, stop, mother),
+            unseen,
         )
+
+    def _for_undated(self, member: Array) -> Array:
+        """Factors (subgroups, orders) by which a cohort's dated births stand for the undated, which are surely its."""
+        women, weight = self.women, self.women.weight * member
+        dated, undated = np.zeros((2, len(self.members), self.orders + 1))
+        np.add.at(dated, (women.group[self.mother], self.order), weight[self.mother])
+        mother, order = without_dates(women.gaps, women.births)
+        np.add.at(undated, (women.group[mother], np.minimum(order, self.orders)), weight[mother])
+        return 1 + np.nan_to_num(ratio(undated, dated))
 
     def _weighted_years(self, first: Array, last: Array, single: Array, by_age: Array) -> Array:
         """One age group's exposure by unit. Ages that are not seen have as much as the others, and no births."""

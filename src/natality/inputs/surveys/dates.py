@@ -68,6 +68,10 @@ class Dates:
     mark: Array  # a missing code, UNKNOWN for a label such as "don't know", or NaN for an empty cell
     guessed: Array  # whether only the year is known
 
+    @property
+    def empty(self) -> Array:
+        return np.isnan(self.months) & np.isnan(self.mark)
+
 
 def _cells(records: Records, name: str, read: Callable[[str], float | None], expected: str) -> tuple[Array, Array]:
     """A column's numbers, and where its words or its value labels say that the value is not known."""

@@ -149,6 +149,6 @@ def few_clusters_note(counts: Array, keys: pd.DataFrame) -> list[str]:
     return [
         Caution(
             f"Standard errors rest on as few as {counts[few].min()} clusters{which and f' ({which})'}, so they are "
-            "unsure and limits are too narrow. If clusters are numbered within strata, give --strata as well."
+            "unsure and limits are too narrow. If cluster numbers recur between areas, add the area to --cluster."
         )
     ]

@@ -79,15 +79,17 @@ def _varies(women: Histories, name: str, members: Array) -> bool:
     return name in women.roles.programme.factors or len(np.unique(women.records.ids(name)[women.rows[members]])) > 1
 
 
+def _has_factors(women: Histories, named: str | None, members: Array) -> bool:
+    if named:
+        return len(women.surveys) == 1 or bool(np.isfinite(women.numbers(named)[members]).any())
+    return _TOTAL in women.records.columns and bool((_multipliers(women, _TOTAL, members) > 1).any())
+
+
 def all_women_factor(women: Histories, given: str | None) -> Array:
     """What each woman's exposure is multiplied by. Each appended survey has its own factors, or none."""
     factor, named = np.ones(len(women.born)), given and column(women.roles.header, given)
     for where, members in women.surveys.members():
-        if named:
-            needed = len(women.surveys) == 1 or np.isfinite(women.numbers(named)[members]).any()
-        else:
-            needed = _TOTAL in women.records.columns and (_multipliers(women, _TOTAL, members) > 1).any()
-        if not needed:
+        if not _has_factors(women, named, members):
             women.notes += _no_factor_note(women, members, where)
             continue
         name = named or _fitting_factor(women, members)

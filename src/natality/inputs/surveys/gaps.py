@@ -73,7 +73,10 @@ def _cut_in_time(dates: Array, seen: Array, born: Array, interview: Array, total
     if not len(dates):
         return None
     reach, earliest = np.quantile(seen - dates, 1 - _STRAY, method="higher"), np.quantile(dates, _STRAY, method="lower")
-    since = np.maximum(interview - reach, earliest) - int(_CHANCE_GAP * reach / len(dates))
+    since = seen_from = np.maximum(interview - reach, earliest)
+    # Histories start in a January or whole years ago, and the first months after that may be empty by chance.
+    for likely in (interview - 12 * np.ceil(reach / 12), (earliest - 1) // 12 * 12 + 1):
+        since = np.where(seen_from - likely <= _CHANCE_GAP * reach / len(dates), np.minimum(since, likely), since)
     old = since - born >= _SURELY_A_MOTHER
     if np.isnan(total).all():
         return since if old.sum() >= _ENOUGH and len(np.unique(dates)) >= _ENOUGH else None
@@ -129,20 +132,24 @@ def cut_cause(gaps: Gaps) -> str:
     return f"the birth histories are cut: by {gaps.evidence}, {women} had {births} more than are listed"
 
 
-def check_covered(gaps: Gaps, interview: Array, first: Array, last: Array, births: int) -> int:
-    """Refuse months that the histories do not cover. Gives the number of women who may lack a birth in them."""
-    doubtful = int(((last >= first) & ((first < gaps.since) | (last > gaps.until))).sum())
-    if doubtful > _NEGLIGIBLE * births:
+def check_covered(gaps: Gaps, surveys: Surveys, interview: Array, first: Array, last: Array, mothers: Array) -> int:
+    """Refuse months that a survey's histories do not cover, given the ``mothers`` of the births found in them.
+
+    Gives the number of women who may lack a birth in those months.
+    """
+    lacking = np.flatnonzero((last >= first) & ((first < gaps.since) | (last > gaps.until)))
+    doubtful, births = (np.bincount(surveys.of_woman[rows], minlength=len(surveys)) for rows in (lacking, mothers))
+    if (doubtful > _NEGLIGIBLE * births).any():
         reach = 0 if np.isfinite(gaps.until).any() else int((interview - gaps.since).min())
         shorter = f"Count at most the {reach} months before the interview (--window {reach}), or use"
         raise InputError(
             f"{cut_cause(gaps)}, so the rates asked for would be too low. "
             f"{shorter if reach >= _SHORTEST_WINDOW else 'Use'} a file with the whole histories."
         )
-    return doubtful
+    return len(lacking)
 
 
-def undated_note(gaps: Gaps, births: Births, mothers: Array, where: str) -> list[str]:
+def undated_note(gaps: Gaps, births: Births, mothers: Array, where: str, cohort: bool) -> list[str]:
     """For rates: warn of the births of these ``mothers`` that have no date, or refuse if they are many."""
     own = mothers[births.mother]
     coded, stray, dated = (
@@ -160,4 +167,17 @@ def undated_note(gaps: Gaps, births: Births, mothers: Array, where: str) -> list
             f"{fault}, so the rates would be far too low. Use a file with the whole histories and imputed dates, and "
             "check that --births names all their columns."
         )
-    return [Caution(f"{fault}. They cannot be counted, so the rates may be about {share:.1%} too low.")]
+    if cohort:
+        return [Caution(f"{fault}. They are spread over the ages like the cohort's other births.")]
+    return [Caution(f"{fault}. They cannot be counted, so the rates may be about {max(share, 0.001):.1%} too low.")]
+
+
+def without_dates(gaps: Gaps, births: Births) -> tuple[Array, Array]:
+    """The mother and the order of every birth that has no date. Stray ones take the orders that she has free."""
+    short = gaps.stray > 0
+    listed, stray = births.of_women(short), gaps.stray[short]
+    free = np.ones((len(stray), int(listed.order.max(initial=0) + stray.max(initial=0))), dtype=bool)
+    free[listed.mother, listed.order.astype(int) - 1] = False
+    woman, place = np.nonzero(free & (np.cumsum(free, axis=1) <= stray[:, None]))
+    undated = births.take(~births.dated)
+    return np.append(undated.mother, np.flatnonzero(short)[woman]), np.append(undated.order, place + 1).astype(int)

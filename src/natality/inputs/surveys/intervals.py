@@ -8,6 +8,7 @@ from natality.core.notes import Caution
 from natality.core.waits import Sample, Waits
 from natality.errors import InputError
 from natality.inputs.covariates import read_covariates
+from natality.inputs.surveys.checks import check_mothers_differ
 from natality.inputs.surveys.dates import Date
 from natality.inputs.surveys.design import cluster_counts, few_clusters_note
 from natality.inputs.surveys.gaps import cut_cause
@@ -68,6 +69,8 @@ def _standing_in(women: Histories, married: Array, first: Array) -> Array:
 def survey_waits(women: Histories, union: Date, covariates: list[str], drop_invalid: bool) -> Sample:
     start, first = women.event(union, "first union", drop_invalid), _first_births(women)
     married = ~np.isnan(start)
+    if len(women.roles.slots) == 1 and women.is_mother.all():
+        check_mothers_differ(women.born[married], women.interview[married], start[married])
     _check_first_births(women, married, first)
     undated, rows = married & np.isnan(first), np.flatnonzero(married & ~np.isnan(first))
     event = np.isfinite(first[rows])
@@ -78,6 +81,8 @@ def survey_waits(women: Histories, union: Date, covariates: list[str], drop_inva
         f"{int((months < 0).sum()):,} had a birth before the union, and "
         f"{int((event & (months >= 0) & (months <= 7)).sum()):,} within 0-7 months.",
     ]
+    if np.isfinite(women.gaps.until).any():
+        notes.append("Mothers had more births than --births has columns, so the earliest there is taken as the first.")
     if undated.any():
         notes.append(
             Caution(

@@ -26,6 +26,7 @@ from natality.inputs.surveys.windows import Window, is_cohort, span, windows
 
 THIN = 250  # unweighted woman-years under which a rate is flagged
 _OLDEST = 100
+_UNSEEN_AGES = 2  # the DHS takes there to be no births at 10 and 11
 _MOST_SCHEDULES = 100_000
 # Shares of births before the first age that deserve a warning. In a cohort they also shift every parity.
 _YOUNG, _YOUNG_IN_COHORT = 0.02, 0.005
@@ -175,22 +176,28 @@ def _count_notes(counter: Counter, counts: list[Counts]) -> list[str]:
     women, first = counter.women, counter.edges[0]
     births, young = sum(int(each.plain_births[0].sum()) for each in counts), sum(each.young for each in counts)
     notes = [
-        f"Counted {plural(births, 'birth')} to {plural(int(counter.counted.sum()), 'woman', 'women')}, at ages "
-        f"{first} to {counter.edges[-1] - 1} in the months asked for."
+        f"Counted {plural(births, 'birth')} among the {plural(int(counter.counted.sum()), 'woman', 'women')} who were "
+        f"aged {first} to {counter.edges[-1] - 1} in the months asked for."
     ]
     for where, members in women.surveys.members():
-        notes += undated_note(women.gaps, women.births, members & counter.counted, where)
+        notes += undated_note(women.gaps, women.births, members & counter.counted, where, counter.cohort)
     if doubtful := max(each.doubtful for each in counts):
         notes.append(
             Caution(f"{plural(doubtful, 'woman', 'women')} may lack a birth in them: {cut_cause(women.gaps)}.")
         )
     elif women.gaps.cut_before.any():
         notes.append("The histories list only the latest births, but they cover those months.")
-    if any(each.reweighted for each in counts):
-        notes.append(
-            "Girls under 15 are not interviewed, so their single ages are weighted as the DHS does, and ages that no "
-            "woman lived in those months count as having no births."
-        )
+    if len(women.roles.slots) == 1 and not women.gaps.evidence:
+        notes.append(Caution("Only one column holds births, so the rates leave out any others that a woman had."))
+    if unseen := [each.unseen_ages for each in counts if each.unseen_ages is not None]:
+        notes.append("Girls under 15 are not interviewed, so their single ages are weighted as the DHS does.")
+        if max(unseen) > _UNSEEN_AGES:
+            notes.append(
+                Caution(
+                    f"No woman lived the {max(unseen)} youngest ages in so recent a window. They count as having no "
+                    "births, so the first rate is too low. --window 36 or more takes in age 12."
+                )
+            )
     if young > (_YOUNG_IN_COHORT if counter.cohort else _YOUNG) * (births + young):
         notes.append(
             Caution(

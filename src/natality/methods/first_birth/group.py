@@ -80,9 +80,12 @@ class Group:
         return [fit for fit in fits if fit]
 
     def _aic(self, fit: Estimate) -> float:
-        """Weights and clusters inflate every likelihood ratio, so all are divided by one design effect."""
-        effect = float(np.mean(self._candidates()[0].design_effects))
-        return -2 * fit.best.loglik / (effect if effect > 0 else 1) + 2 * len(fit.theta)
+        """Weights and clusters inflate every likelihood ratio, so all are divided by one design effect.
+
+        It is the median over the models, since one that fits badly overstates it.
+        """
+        effects = [effect for each in self._candidates() if (effect := each.design_effects.mean()) > 0]
+        return float(-2 * fit.best.loglik / np.median(effects or 1) + 2 * len(fit.theta))
 
     def models(self) -> list[dict[str, Any]]:
         """What AIC chose from."""
