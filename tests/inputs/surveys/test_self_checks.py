@@ -79,7 +79,7 @@ def test_a_history_cut_to_five_years(cli):
 @pytest.mark.parametrize("evidence", [True, False])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_window_that_a_refusal_offers_gives_the_whole_historys_rates(seed, evidence):
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, 1])  # apart from the stream that gave the women their ages
     whole = SURVEY.assign(v008=1440 + rng.integers(0, 6, len(SURVEY)))
     months = rng.integers(45, 100)
     since = whole["v008"] - months if seed % 2 else 1440 - months  # a duration, or a calendar month

@@ -91,6 +91,11 @@ def test_codes_that_have_become_labels(tmp_path):
         assert_same_waits(source)
 
 
+def test_codes_in_exponent_form():
+    written = FULL.astype({"v011": float}).to_csv(index=False, float_format="%.3E")
+    assert natality.survey_rates(text_file(written)).summary["tfr"][0] == pytest.approx(5.5)
+
+
 def test_statas_monthly_dates(tmp_path):
     monthly = FULL.assign(**FULL[DATES] - 721)
     pyreadstat.write_dta(monthly, tmp_path / "women.dta", variable_format=dict.fromkeys(DATES, "%tm"))
@@ -143,6 +148,7 @@ def test_pregnancies(cli):
     for more in ([], ["--births-where", "outcome=live birth"]):
         _, out, notes = cli(*command, "--births-count", "born_alive", *more)
         assert (out.splitlines()[1].split()[0], "pregnancies, not" in notes) == ("5.833", False)
+    assert "Left out 8 rows whose outcome is miscarriage" in notes
 
 
 def test_births_may_be_chosen_by_code_or_by_label(tmp_path):
@@ -159,7 +165,7 @@ def test_rows_that_are_no_womans_births():
     joined = FULL[["caseid"]].merge(BIRTHS[["caseid", "date"]], how="left")
     assert_same(FULL.drop(columns="v201"), births_file=joined, births="date")
     strangers = pd.concat([BIRTHS, BIRTHS[:2].assign(caseid=999)])
-    with pytest.raises(natality.InputError, match=r"2 births that match no woman's caseid.*--drop-invalid"):
+    with pytest.raises(natality.InputError, match=r"2 births matching no woman's caseid.*--drop-invalid"):
         natality.survey_rates(FULL, births_file=strangers, births="date")
     assert_same(FULL, births_file=strangers, births="date", drop_invalid=True)
 

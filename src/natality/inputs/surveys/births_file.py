@@ -55,7 +55,7 @@ def linked_births(
         wanted = [*key, *date, *chosen, *hints, roles.programme.order, count or ""]
         rows = read_records(container, {}, lambda found: date[0] in found, expected, wanted)
         mother = _mothers(women, rows, key, bool(options.get("drop_invalid")), notes)
-        kept = _selected(rows, where)
+        kept = _selected(rows, where, notes)
         (dates,) = read_dates(rows, [date], missing)
         times = _born_alive(rows, count, kept, bool(where), missing, notes) if count else kept.astype(int)
     advice = _pregnancy_advice(rows, hints, kept, bool(where), bool(count))
@@ -98,7 +98,7 @@ def _mothers(women: Records, rows: Records, key: list[str], drop: bool, notes: l
         )
     mother = index.get_indexer(ids[count:])
     if (orphans := mother < 0).any():
-        fault = f"{plural(int(orphans.sum()), 'birth')} that match no woman's {named} ({rows.first_of(orphans)})"
+        fault = f"{plural(int(orphans.sum()), 'birth')} matching no woman's {named} ({rows.first_of(orphans)})"
         if not drop or orphans.all():
             remedy = "." if orphans.all() else ", or leave them out with --drop-invalid."
             raise InputError(f"has {fault}. Check --woman-id{remedy}")
@@ -106,7 +106,7 @@ def _mothers(women: Records, rows: Records, key: list[str], drop: bool, notes: l
     return mother
 
 
-def _selected(rows: Records, where: Where) -> Array:
+def _selected(rows: Records, where: Where, notes: list[str]) -> Array:
     """The rows that meet every condition, whose value may be a code or its label."""
     kept = np.ones(len(rows.lines), dtype=bool)
     for name, wanted in conditions(where):
@@ -114,7 +114,11 @@ def _selected(rows: Records, where: Where) -> Array:
         labels = {text_of(code): label for code, label in rows.value_labels.get(name, {}).items()}
         values = [labels.get(part, part) for each in as_list(wanted) for part in _values(str(each), text.labels)]
         cells = [re.sub(r"(?<=\d)\.0+$", "", label) for label in text.labels]
-        kept &= matching(pd.DataFrame({name: cells}), {name: values})[text.codes]
+        meets = matching(pd.DataFrame({name: cells}), {name: values})
+        kept &= meets[text.codes]
+        if not meets.all():
+            others = listing(sorted(cell or "empty" for cell, met in zip(cells, meets, strict=True) if not met))
+            notes.append(f"Left out {plural(int((~meets[text.codes]).sum()), 'row')} whose {name} is {others}.")
     if not kept.any():
         raise InputError("has no row that meets every condition. Loosen --births-where.")
     return kept

@@ -25,7 +25,7 @@ _NOT_KNOWN = re.compile(
     r"ne sait pas|manquant|no sabe"
 )
 _NOT_APPLICABLE = re.compile(r"(?i)niu\b|not in universe|(not |in)applicable|never\b|not married|no (birth|child)")
-_WHOLE = re.compile(r"-?\d+([.,]0*)?")
+_WHOLE = re.compile(r"-?\d+([.,]0*)?|\d([.,]\d+)?[eE]\+?0*\d")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.m](\d{1,2})(?:[-/.]\d{1,2}(?:[ T].*)?)?")
 _YEAR_LAST = re.compile(r"(?:(\d{1,2})[-/.])?(\d{1,2})[-/.](\d{4})(?:[ T].*)?")
 _NAMED = re.compile(r"(?:\d{1,2}[- ]?)?([A-Za-z]{3})[a-z]*\.?[- ]?(?:\d{1,2},? )?(\d{4})")

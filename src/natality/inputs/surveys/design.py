@@ -11,7 +11,7 @@ from natality.core.notes import Caution
 from natality.errors import InputError, listing, plural
 from natality.inputs.files.records import Records
 
-FEW_CLUSTERS = 10
+_FEW_CLUSTERS = 10
 _BETWEEN_ROUNDS = 24  # months without an interview, which is longer than fieldwork pauses
 
 
@@ -83,7 +83,7 @@ def usual_clusters(records: Records, names: list[str], rows: Array, surveys: Sur
 
 def named_clusters(records: Records, names: list[str], rows: Array) -> Array:
     ids = _ids(records, names, rows, "cluster", "--cluster")
-    return ids[0] if len(ids) == 1 else group_ids(ids, len(rows)) if ids else np.arange(len(rows))
+    return group_ids(ids, len(rows)) if ids else np.arange(len(rows))
 
 
 def nested(
@@ -94,13 +94,12 @@ def nested(
     if not names:
         return cluster, None
     _ids(records, names, rows, "stratum", "--strata")
-    stratum = np.unique(
-        np.column_stack([survey, *(ranks(records, name, rows) for name in names)]), axis=0, return_inverse=True
-    )[1].ravel()
+    codes = np.column_stack([survey, *(ranks(records, name, rows) for name in names)])
+    stratum = np.unique(codes, axis=0, return_inverse=True)[1].ravel()
     within = group_ids([stratum, cluster], len(rows))
     if within.max() > cluster.max():
         notes.append(
-            f"The clusters' numbers recur in several strata, so they are taken to be numbered within each: "
+            "The clusters' numbers recur in several strata, so they are taken to be numbered within each: "
             f"{within.max() + 1:,} clusters in all."
         )
     first = first_rows(within)
@@ -142,7 +141,7 @@ def cluster_counts(group: Array, cluster: Array, groups: int) -> Array:
 
 
 def few_clusters_note(counts: Array, keys: pd.DataFrame) -> list[str]:
-    few = np.flatnonzero((counts > 1) & (counts < FEW_CLUSTERS))
+    few = np.flatnonzero((counts > 1) & (counts < _FEW_CLUSTERS))
     if not len(few):
         return []
     which = listing(labels_of(keys.iloc[few]), 4)

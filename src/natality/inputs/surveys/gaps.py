@@ -152,16 +152,13 @@ def check_covered(gaps: Gaps, surveys: Surveys, interview: Array, first: Array, 
 def undated_note(gaps: Gaps, births: Births, mothers: Array, where: str, cohort: bool) -> list[str]:
     """For rates: warn of the births of these ``mothers`` that have no date, or refuse if they are many."""
     own = mothers[births.mother]
-    coded, stray, dated = (
-        int((own & ~births.dated).sum()),
-        int(gaps.stray[mothers].sum()),
-        int((own & births.dated).sum()),
-    )
-    if not coded + stray:
+    stray = int(gaps.stray[mothers].sum())
+    undated, total = int((own & ~births.dated).sum()) + stray, int(own.sum()) + stray
+    if not undated:
         return []
-    share = (coded + stray) / (coded + stray + dated)
+    share = undated / total
     unlisted = f" ({stray:,} known only from {gaps.evidence})" if stray else ""
-    fault = f"{coded + stray:,} of {coded + stray + dated:,} births{where} have no date{unlisted}"
+    fault = f"{undated:,} of {total:,} births{where} have no date{unlisted}"
     if share > _MOST_UNDATED:
         raise InputError(
             f"{fault}, so the rates would be far too low. Use a file with the whole histories and imputed dates, and "

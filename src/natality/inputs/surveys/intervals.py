@@ -108,3 +108,8 @@ def survey_waits(women: Histories, union: Date, covariates: list[str], drop_inva
         lines,
         undated=np.bincount(women.group[undated], minlength=groups),
     )
+
+
+def has_unions(header: list[str]) -> bool:
+    """Whether a survey dates first unions in a column that needs no naming."""
+    return programme_of(header, False).union in header
