@@ -11,7 +11,7 @@ from natality.core.batch import Batch
 from natality.core.keys import Where, as_list
 from natality.core.notes import say, status_notes
 from natality.errors import InputError, at_least, choice
-from natality.inputs.surveys.histories import survey_columns
+from natality.inputs.surveys.histories import require_survey
 from natality.methods.fitting.losses import LOSSES
 from natality.methods.fitting.parallel import Workers
 from natality.methods.fitting.pieces import chosen_models, fit_batch
@@ -65,11 +65,7 @@ def survey_rates(source: Source, *, where: Where = None, **options: Unpack[Input
         **options: The columns, the window and the ages; see ``HistoryOptions`` and ``SurveyOptions``.
     """
     container = opened(source, options)
-    if survey_columns(container, options, cell_options(options)) is None:
-        raise InputError(
-            f"{container.name}: lacks the 3 columns of a DHS women's file, v011, v008 and b3_01. For another survey "
-            "name its columns with --born, --interview and --births. For a table of rates use 'natality read'."
-        )
+    require_survey(container, options, cell_options(options))
     return schedules_of(_read(container, where, options))
 
 

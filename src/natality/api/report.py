@@ -19,6 +19,7 @@ from natality.errors import InputError
 from natality.inputs.files.containers import TableSource
 from natality.inputs.parameters import holds_parameters
 from natality.inputs.surveys.histories import survey_columns
+from natality.inputs.surveys.intervals import has_unions
 from natality.inputs.tables.applying.rates import ByParityError
 from natality.methods.parity.panel import all_orders
 from natality.results import analysis_of
@@ -100,7 +101,7 @@ def _on_file(container: Any, separation: Any, options: dict[str, Any], request: 
     except ByParityError:
         return [sections.orders(analysis_of(fertility_table(container, where=where, **options)), from_table=True)]
     parts = _on_rates(schedules, request)
-    if schedules.clusters and "v509" in (survey_columns(container, options, cells) or ()):  # type: ignore[arg-type]
+    if schedules.clusters and has_unions(survey_columns(container, options, cells) or []):  # type: ignore[arg-type]
         own = {name: value for name, value in options.items() if name in WaitOptions.__annotations__}
         subgroups = {key: value for key, value in conditions(where) if key not in MADE_KEYS}
         try:

@@ -118,7 +118,7 @@ _BIRTHS = _words(
     r"geborene|geburten|geboorten|syntyne|urodzen|narozen|родивш|рождени|出生数|出生數|出生人[数數]|출생아|lebendgeb|szulet|levendef|nascut",
 )
 _EXPOSURE = _words(
-    r"exposures?|expos|pop|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
+    r"exposures?|expos|popn?|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
     r"|mulheres|populacao|donne|popolazione|frauen|vrouwen|kvinn[oe]r|kvinder|kobiety?|женщин\w*",
     r"bevolk|befolk|人口|인구|folkm[ae]ng|vaesto|ludnos|населен",
 )

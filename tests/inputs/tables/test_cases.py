@@ -147,3 +147,60 @@ def test_rivals_that_tie_are_printed_as_commands_that_work(cli, tmp_path):
     runs = [cli(*command, "--table", "summary", "--format", "csv") for command in commands]
     assert status == 2
     assert [round(float(out.splitlines()[1].split(",")[0]), 2) for _, out, _ in runs] == [1.6, 1.28]
+
+
+def by_year(first_label, tfr=1.6):
+    ages = ",".join(["TFR", first_label, *GROUPS[1:]])
+    figures = ",".join(map(str, PER_1000))
+    return text_file(f"region{',2020' * 8}{',2021' * 8}\nregion,{ages},{ages}\nNorth,1.6,{figures},{tfr},{figures}\n")
+
+
+def test_the_first_age_may_carry_the_heading_of_all():
+    np.testing.assert_allclose(natality.read(by_year("Fertility rate: 15-19")).summary["tfr"], [1.6, 1.6])
+
+
+def test_each_years_own_tfr_checks_that_year():
+    assert natality.read(by_year("15-19", tfr=2.1)).summary["status"].tolist() == ["ok", "contradicted"]
+
+
+def test_ages_that_stop_short_are_a_warning():
+    notes = natality.read({"age": GROUPS[1:], "asfr": PER_1000[1:]}).notes
+    assert any("only from 20 up to 50" in note for note in notes)
+
+
+def test_a_flaw_in_a_populations_oldest_ages_is_no_obstacle():
+    births, women = {"age": GROUPS, "births": PER_1000}, {"age": range(100), "women": [200] * 99 + [-3]}
+    assert natality.read(births, exposure=women).summary["tfr"][0] == pytest.approx(1.6)
+    women["women"][30] = -3
+    with pytest.raises(natality.InputError, match="age 30: the value -3 is negative"):
+        natality.read(births, exposure=women)
+
+
+def test_a_key_that_is_summed_over_needs_no_warning():
+    births = {"triangle": ["lower"] * 7 + ["upper"] * 7, "age": GROUPS * 2, "births": PER_1000 * 2}
+    women = {"age": GROUPS, "women": [2000] * 7}
+    assert any("not given by triangle" in note for note in natality.read(births, exposure=women).notes)
+    summed = natality.read(births, exposure=women, sum_over="triangle")
+    assert summed.summary["tfr"][0] == pytest.approx(1.6)
+    assert not any("not given by" in note for note in summed.notes)
+
+
+def test_open_orders_that_overlap_are_counted_once():
+    shares = {"": 1, "1": 0.5, "2": 0.3, "3": 0.1, "3P": 0.2, "4": 0.06, "4P": 0.1, "5P": 0.04}
+    rates = {f"ASFR{order}": np.multiply(PER_1000, share / 1000) for order, share in shares.items()}
+    table = {"Country": "ARL", "Year1": 2000, "Age": range(15, 50, 5), "AgeInt": [-99, 5, 5, 5, 5, 5, 99], **rates}
+    summary = natality.read(pd.DataFrame(table)).summary.set_index("order")["tfr"]
+    assert list(summary.index) == ["all", "1", "2", "3", "4", "5+"]
+    assert summary.iloc[1:].sum() == pytest.approx(summary["all"], rel=1e-9)
+
+
+def test_a_year_may_be_written_as_a_power():
+    table = {"year": ["1999"] * 7 + ["2e3"] * 7, "age": GROUPS * 2, "rate": PER_1000 * 2}
+    assert natality.read(table).keys["year"].tolist() == [1999, 2000]
+
+
+def test_stacked_tables_are_named_by_their_titles():
+    rows = "".join(f"{age},{rate},{2 * rate}\n" for age, rate in zip(GROUPS, PER_1000, strict=True))
+    schedules = natality.read(text_file("\n".join(f"{title}\nAge,2010,2020\n{rows}" for title in ("Town", "Country"))))
+    assert schedules.keys["section"].tolist() == ["Town", "Town", "Country", "Country"]
+    np.testing.assert_allclose(schedules.summary["tfr"], [1.6, 3.2] * 2)

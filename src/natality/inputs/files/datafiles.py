@@ -30,6 +30,13 @@ def _about(container: Container) -> Any:
     return container.once("metadata", lambda: _statistical(container, metadataonly=True)[1])
 
 
+def column_formats(container: Container) -> dict[str, str]:
+    """The display format of each column of a Stata or SPSS file, such as ``%tm`` for months."""
+    if container.kind not in ("stata", "spss"):
+        return {}
+    return {name: text or "" for name, text in _about(container).original_variable_types.items()}
+
+
 def column_names(container: Container) -> list[str]:
     with damaged(KINDS[container.kind]):
         if container.kind == "parquet":

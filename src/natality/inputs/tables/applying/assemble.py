@@ -21,6 +21,7 @@ from natality.inputs.tables.applying.tidy import Tidy
 from natality.inputs.tables.layout.model import AGE, ORDER, Layout
 
 _MOST_YEARS = 2000  # labels of a key that may be years
+_PAST_CHILDBEARING = 60
 _MARK = re.compile(r"(?<=\d{4})(\.0|\s*([*¹²³]+|\(\w{1,3}\)|\[[^\]]*\]|[pre]))$")
 _YEAR_AS_POWER = re.compile(r"[12](\.\d{1,3})?[eE]\+?0?3")
 
@@ -136,7 +137,11 @@ def keys_of(tidy: Tidy, as_saved: bool = False) -> tuple[pd.DataFrame, Array]:
 def _negatives(tidy: Tidy) -> dict[str, str]:
     found = {}
     for name, values in tidy.values.items():
-        if (rows := np.flatnonzero(values < 0)).size:
+        if not (negative := values < 0).any():
+            continue
+        # A population's oldest ages are never used, so a flaw there must not stop a join.
+        unused = tidy.age.test(lambda label: (age := parse_age(label)) and age.low >= _PAST_CHILDBEARING)
+        if (rows := np.flatnonzero(negative & ~unused)).size:
             found[name] = (
                 f"row {tidy.lines[rows[0]]}, age {tidy.age[rows[0]]}: the value {values[rows[0]]:g} is negative "
                 f"({plural(len(rows), 'such value')}). Leave missing values blank."

@@ -48,7 +48,7 @@ def without_overlaps(table: Table) -> Table:
         return table
     population = frame_ids(table.keys.drop(columns=ORDER))
     is_open = order.str.endswith("+").to_numpy(dtype=bool)
-    number = order.str.extract(r"(\d+)")[0].fillna(0).to_numpy(dtype=int)
+    number = order.str.extract(r"(\d+)")[0].fillna("0").to_numpy(dtype=int)
     known = np.any([~np.isnan(values).all(axis=1) for values in table.values.values()], axis=0)
     closed = np.zeros((population.max() + 1, number.max() + 2), dtype=bool)
     closed[population[known & ~is_open], number[known & ~is_open]] = True

@@ -49,10 +49,13 @@ class AgesAcross:
         levels = self.header.reaching(found.labels)
         others = [depth for depth in range(len(levels)) if depth not in self.age_levels]
         groups = {tuple(levels[depth][k] for depth in others) for k in ages}
+        under = {k: tuple(levels[depth][k] for depth in others) for k in margins}
+        tfrs = Counter(under[k] for k, margin in margins.items() if margin == "tfr")
+        worded = self._worded(ages)
         for k, margin in margins.items():
-            if margin == "tfr" and len(groups) == 1 and list(margins.values()).count("tfr") == 1:
+            if margin == "tfr" and len(groups) == 1 and tfrs.total() == 1:
                 found.figures[k] = Role("tfr")
-            elif margin != "tfr" and tuple(levels[depth][k] for depth in others) in groups and not self._worded(ages):
+            elif under[k] in groups and not worded and (margin != "tfr" or tfrs[under[k]] == 1):
                 ages[k] = margin
             else:
                 found.aside.append(k)

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from natality.errors import listing
 from natality.inputs import words
-from natality.inputs.tables.age_labels import YOUNGEST, parse_age, words_beside
+from natality.inputs.tables.age_labels import YOUNGEST, Age, parse_age, words_beside
 from natality.inputs.tables.applying.tidy import Tidy
 from natality.inputs.tables.inference.draft import Draft, free_name, renamed
 from natality.inputs.tables.layout.model import AGE, DEFINITION, Role
@@ -29,8 +30,11 @@ def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
         rules = {label: Role(labels={name: words_beside(label)}) for label in ages}
     elif max(rests.values(), default=0) >= _RUN:
         # Such as "Women aged 15-49" or "Deaths under 1" among the ages.
-        strangers = [label for label, age in ages.items() if age.rest and rests[age.rest] <= 2]
-        rules = {label: Role(labels={AGE: ""}) for label in strangers if _is_stranger(label, rests)}
+        usual = rests.most_common(1)[0][0]
+        run = [age for age in ages.values() if age.rest == usual]
+        rare = {label: age for label, age in ages.items() if age.rest and rests[age.rest] <= 2}
+        rules = {label: Role(labels={AGE: ""}) for label, age in rare.items() if _is_stranger(age, run)}
+        notes += [f"Set aside {listing(map(repr, rules))}, as other indicators than the ages'."] * bool(rules)
     layout = draft.layout.meaning(AGE, rules)
     for label, age in ages.items():
         if _EUROSTAT_50.fullmatch(label) or (draft.kind == "Eurostat" and (age.low, age.side) == (50, 1)):
@@ -42,11 +46,14 @@ def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
     return draft.changed(layout, *notes)
 
 
-def _is_stranger(label: str, rests: Counter[str]) -> bool:
-    age = parse_age(label)
-    assert age
-    usual = rests.most_common(1)[0][0]
-    other_measure = words.measure_in(age.rest) not in (None, words.measure_in(usual))
+def _is_stranger(age: Age, run: list[Age]) -> bool:
+    """``run`` are the ages that have the usual words."""
+    usual, measure = run[0].rest, words.measure_in(age.rest)
+    # The first age may carry the heading of them all, as in "Fertility rate: 15-19", "20-24".
+    heads_the_run = age.low >= YOUNGEST and (age.high or age.low) <= min(each.low for each in run)
+    if heads_the_run and measure in ("rate", "births") and words.measure_in(usual) is None:
+        return False
+    other_measure = measure not in (None, words.measure_in(usual))
     return other_measure or (age.low < YOUNGEST and not usual and len(age.rest) > len("months"))
 
 

@@ -123,12 +123,10 @@ def _unpaired(births: Table, ours: pd.DataFrame, pairing: Pairing) -> list[str]:
         Caution(f"The rates are for each sex of child. For all births together, give --sum-over {key}.")
         for key in sexes
     ]
-    if loose:
-        note = (
-            f"The women are not given by {listing(loose)}, so all of them serve for each. See --sum-over and --match."
-        )
-        notes.append(Caution(note))
-    return notes
+    return notes + [
+        Caution(f"The women are not given by {key}, so all of them serve for each. See --match, or --sum-over {key}.")
+        for key in loose
+    ]
 
 
 def _typical_tfr(table: Table) -> tuple[float, tuple[float, float]] | None:
