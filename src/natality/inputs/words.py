@@ -118,7 +118,7 @@ _BIRTHS = _words(
     r"geborene|geburten|geboorten|syntyne|urodzen|narozen|родивш|рождени|出生数|出生數|出生人[数數]|출생아|lebendgeb|szulet|levendef|nascut",
 )
 _EXPOSURE = _words(
-    r"exposures?|expos|popn?|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
+    r"exposures?|expos|kx|popn?|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
     r"|mulheres|populacao|donne|popolazione|frauen|vrouwen|kvinn[oe]r|kvinder|kobiety?|женщин\w*",
     r"bevolk|befolk|人口|인구|folkm[ae]ng|vaesto|ludnos|населен",
 )
@@ -165,7 +165,7 @@ def is_code(heading: str) -> bool:
 
 def without_measure(text: str) -> str:
     """What is left of a heading such as ``Urban rate`` once the measure's name is taken out."""
-    words = re.split(r"[\s_]+", re.sub(r"(?i)^(asfr|rate|births|exposure)(?=\d)", r"\1 ", text))
+    words = re.split(r"[\s_]+|(?<=\w)\.(?=[^\W\d])", re.sub(r"(?i)^(asfr|rate|births|exposure)(?=\d)", r"\1 ", text))
     return " ".join(word for word in words if not measure_in(word)).strip(" ,.:;-")
 
 

@@ -204,3 +204,22 @@ def test_stacked_tables_are_named_by_their_titles():
     schedules = natality.read(text_file("\n".join(f"{title}\nAge,2010,2020\n{rows}" for title in ("Town", "Country"))))
     assert schedules.keys["section"].tolist() == ["Town", "Town", "Country", "Country"]
     np.testing.assert_allclose(schedules.summary["tfr"], [1.6, 3.2] * 2)
+
+
+def test_ages_in_padded_codes():
+    codes = [f"Y{age:03}_{age + 4:03}" for age in range(15, 50, 5)]
+    assert natality.read({"age_group": codes, "asfr": PER_1000}).summary["tfr"][0] == pytest.approx(1.6)
+
+
+def test_ages_from_one_may_be_codes():
+    rates = np.pad(np.repeat(PER_1000, 5), 15) / 1000
+    for first, warned in ((0, False), (1, True)):
+        notes = natality.read({"age": first + np.arange(65), "rate": rates}).notes
+        assert any("If they are codes" in note for note in notes) == warned
+
+
+def test_places_side_by_side_in_a_life_tables_notation():
+    table = {"age": GROUPS}
+    for place, women in (("north", 1000), ("south", 2000)):
+        table |= {f"{place}.nKx": range(women, women + 7), f"{place}.nDx": range(3, 10), f"{place}.bx": PER_1000}
+    np.testing.assert_allclose(natality.read(table).summary["tfr"], [1.6, 0.8], rtol=0.003)

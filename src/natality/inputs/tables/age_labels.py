@@ -85,6 +85,7 @@ def _value(number: re.Match[str]) -> float:
 def _spelt_plainly(label: str) -> str:
     # A code may stand before the label.
     text = words.without_units(re.sub(r"^(?=[^:]*\d)[\w-]++: ?(?=.*\d)", "", label))
+    text = re.sub(r"(?<![\d.,])0(?=\d\d(?!\d))", "", text)  # codes are padded, as in Y015_019
     # A variable's name may run the limits together, as in asfr1519, and R turns 15-19 into X15.19.
     together = re.fullmatch(r"([a-z][a-z .]*?)([1-5][05])(\d\d)()", text)
     dotted = re.fullmatch(r"([a-z][a-z .]*?)([1-5]\d)\.{1,3}([1-6]\d)([a-z .]*)", text)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from natality.core.notes import Caution
 from natality.errors import listing
 from natality.inputs import words
 from natality.inputs.tables.age_labels import YOUNGEST, Age, parse_age, words_beside
@@ -17,6 +18,10 @@ _REACHED = re.compile(r"\bardy\b|\breach|atteint|erreicht")
 _COMPLETED = re.compile(r"\bacy\b|\bcomplet|revolu|vollendet|last birthday|^\.?$")
 _EUROSTAT_50 = re.compile(r"Y_GE50\b.*")
 _LAST_GROUP = 45
+_MAY_BE_CODES = (
+    "The ages begin at 1 and not at 0. If they are codes, with 1 for age 0, every age here is a year too high: "
+    "subtract 1 in the file."
+)
 
 
 def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
@@ -35,6 +40,8 @@ def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
         rare = {label: age for label, age in ages.items() if age.rest and rests[age.rest] <= 2}
         rules = {label: Role(labels={AGE: ""}) for label, age in rare.items() if _is_stranger(age, run)}
         notes += [f"Set aside {listing(map(repr, rules))}, as other indicators than the ages'."] * bool(rules)
+    if _numbered_from_one(list(ages.values())):
+        notes.append(Caution(_MAY_BE_CODES))
     layout = draft.layout.meaning(AGE, rules)
     for label, age in ages.items():
         if _EUROSTAT_50.fullmatch(label) or (draft.kind == "Eurostat" and (age.low, age.side) == (50, 1)):
@@ -44,6 +51,12 @@ def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
             layout = layout.meaning(AGE, {label: Role(labels={AGE: "45-49"})})
             notes.append(f"{label!r} is read as 45-49, since the notes give its rates for the women of those ages.")
     return draft.changed(layout, *notes)
+
+
+def _numbered_from_one(ages: list[Age]) -> bool:
+    """A table of all ages begins at 0, unless its ages are positions in a list."""
+    lows = {age.low for age in ages if age.bare}
+    return min((age.low for age in ages), default=0) == 1 and lows.issuperset(range(1, _LAST_GROUP))
 
 
 def _is_stranger(age: Age, run: list[Age]) -> bool:

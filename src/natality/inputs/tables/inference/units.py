@@ -85,7 +85,8 @@ def stated_units(draft: Draft, age_labels: list[str]) -> set[float]:
 
 def _refuse_shares(values: Array, stated: set[float]) -> None:
     sums = np.nansum(values, axis=1)
-    sums = sums[sums > 0]
+    if not len(sums := sums[sums > 0]):
+        return
     if not stated - {100.0} and (np.abs(sums - 100) < _PERCENT_ROUNDING).mean() > _NEARLY_ALL:
         raise SharesError(
             f"the values sum to 100, so they seem to be percentages of births by age, not rates. {NEEDS_TFR}, "
