@@ -11,7 +11,6 @@ from natality.core.notes import Caution
 from natality.errors import plural
 
 _LOWEST_TFR = 0.02  # under that of any birth order that is published alone
-_LATE_START, _EARLY_END = 19.5, 40  # ages that cut off more than a trace of the births
 _SUM_ROUNDING = 0.002
 
 
@@ -26,10 +25,7 @@ def doubts(batch: Batch) -> Iterator[Caution]:
         if rows.any():
             yield Caution(f"In {named(batch, rows)} the rates are {REASONS[reason]}.")
     sums, tfr = (np.fmax(batch.rates, 0) @ np.stack([np.ones(len(batch.width)), batch.width], axis=1)).T
-    first, end = batch.age.min(), (batch.age + batch.width).max()
-    if "order" not in batch.keys and not batch.is_cohort and (first >= _LATE_START or end <= _EARLY_END):
-        yield Caution(f"The ages run only from {first:g} up to {end:g}, so the TFR leaves out the births at others.")
-    whole = first <= FERTILE_FROM + 5 and end >= FERTILE_TO
+    whole = batch.age.min() <= FERTILE_FROM + 5 and (batch.age + batch.width).max() >= FERTILE_TO
     if not whole or not tfr.any():
         return
     if "order" not in batch.keys and not batch.is_cohort and tfr.max() < _LOWEST_TFR:

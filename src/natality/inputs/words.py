@@ -30,6 +30,11 @@ AGE = _words(
 YEAR = _words(
     r"years?|yr|annee|an|ano|any|anno|jahr|jaar|ar|aar|vuosi|rok|ev|yil|time|period[eo]?|date|год", "年次|年份"
 )
+PLACE = _words(
+    r"regions?|regiao|regione|regio|country|county|state|provin[cz]\w*|districts?|municip\w+|comune|commune|kommun\w*"
+    r"|departement|departamento|canton|bundesland|kreis|gemeinde|gemeente|geo|area|location|territor\w+",
+    "регион|地域|都道府県|地区|시도",
+)
 COHORT = _words(r"cohorte?|coorte|kohorte?|generation|generacion", r"jahrgang|year of birth|birth year")
 ORDER = _words(r"orders?|bord|parity|rang|rank|orden|ordem|ordine|poradi", r"rangnummer|geburtenfolge|ordnungs|paritat")
 WIDTH = re.compile(r"(age ?(grp|group|interval)? )?(width|span)|age ?int(erval)?")
@@ -111,14 +116,14 @@ _OTHER = _words(
 )
 _RATE = _words(
     r"rates?|asfrs?|fx|nfx|fertility|taux|tasas?|taxas?|tass[oi]|quozient\w+|mira|oran\w*|tefe?",
-    r"fecondit|fecundi|ziffer|fertilit|cijfer|frukts|fruktb|hedelm|plodno|dzietno|termekeny|коэффиц|рождаем|出生率|生育率|출산율",
+    r"birthrate|fecondit|fecundi|ziffer|fertilit|cijfer|frukts|fruktb|hedelm|plodno|dzietno|termekeny|коэффиц|рождаем|出生率|生育率|출산율",
 )
 _BIRTHS = _words(
     r"births?|livebirths?|bx|naissances?|nacimientos?|nacidos|nascimentos|nascidos|nati|nascite|fodda|fodte",
     r"geborene|geburten|geboorten|syntyne|urodzen|narozen|родивш|рождени|出生数|出生數|出生人[数數]|출생아|lebendgeb|szulet|levendef|nascut",
 )
 _EXPOSURE = _words(
-    r"exposures?|expos|kx|popn?|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
+    r"exposures?|expos|[kw]x|popn?|population|women|females?|(person|woman|women).?years|pys?|femmes|mujeres|poblacion"
     r"|mulheres|populacao|donne|popolazione|frauen|vrouwen|kvinn[oe]r|kvinder|kobiety?|женщин\w*",
     r"bevolk|befolk|人口|인구|folkm[ae]ng|vaesto|ludnos|населен",
 )

@@ -163,11 +163,6 @@ def test_each_years_own_tfr_checks_that_year():
     assert natality.read(by_year("15-19", tfr=2.1)).summary["status"].tolist() == ["ok", "contradicted"]
 
 
-def test_ages_that_stop_short_are_a_warning():
-    notes = natality.read({"age": GROUPS[1:], "asfr": PER_1000[1:]}).notes
-    assert any("only from 20 up to 50" in note for note in notes)
-
-
 def test_a_flaw_in_a_populations_oldest_ages_is_no_obstacle():
     births, women = {"age": GROUPS, "births": PER_1000}, {"age": range(100), "women": [200] * 99 + [-3]}
     assert natality.read(births, exposure=women).summary["tfr"][0] == pytest.approx(1.6)
@@ -223,3 +218,30 @@ def test_places_side_by_side_in_a_life_tables_notation():
     for place, women in (("north", 1000), ("south", 2000)):
         table |= {f"{place}.nKx": range(women, women + 7), f"{place}.nDx": range(3, 10), f"{place}.bx": PER_1000}
     np.testing.assert_allclose(natality.read(table).summary["tfr"], [1.6, 0.8], rtol=0.003)
+
+
+def test_an_open_groups_width_may_be_a_sign():
+    table = {"Age": range(15, 50, 5), "AgeInterval": ["-", *"55555", "+"], "ASFR": PER_1000}
+    assert natality.read(table).summary["tfr"][0] == pytest.approx(1.6)
+
+
+def test_a_population_may_list_an_old_age_twice():
+    births, women = {"age": GROUPS, "births": PER_1000}, {"age": [*range(86), 85], "women": [200] * 86 + [900]}
+    assert natality.read(births, exposure=women).summary["tfr"][0] == pytest.approx(1.6)
+
+
+def test_a_birth_rate_among_other_parameters():
+    table = {"age": GROUPS, "start_n": range(2830, 2837), "birthrate": np.divide(PER_1000, 1000)}
+    assert natality.read(table).summary["tfr"][0] == pytest.approx(1.6)
+
+
+def test_a_sheet_of_zeros_is_no_rival(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "two.xlsx") as book:
+        for sheet, scale in (("a", 0), ("b", 1)):
+            pd.DataFrame({"age": GROUPS, "value": np.multiply(PER_1000, scale)}).to_excel(book, sheet_name=sheet)
+    assert natality.read(path).summary["tfr"].tolist() == [pytest.approx(1.6)]
+
+
+def test_a_column_that_names_the_women_beats_one_that_does_not():
+    table = {"x": range(15, 50, 5), "nWx": range(1000, 1007), "nNx": range(2000, 2007), "B": PER_1000}
+    assert natality.read(table).summary["tfr"][0] == pytest.approx(1.6, rel=0.003)

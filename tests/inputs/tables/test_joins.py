@@ -80,7 +80,9 @@ def test_regions_are_summed_with_their_own_women():
     assert tfr(births, women) == pytest.approx([2.0, 1.0])
     assert tfr(births, women, sum_over="region") == [pytest.approx(1.6)]
     assert tfr(births.merge(women.rename(columns={"area": "region"})), None, sum_over="region") == [pytest.approx(1.6)]
-    assert "not given by region" in alarms(whole := natality.read(births, exposure=WOMEN))[0]
+    with pytest.raises(natality.InputError, match=r"not give the women by region.*--match region="):
+        natality.read(births, exposure=WOMEN)
+    assert "not given by region" in alarms(whole := natality.read(births, exposure=WOMEN, match="region="))[0]
     assert tfr(births, WOMEN, sum_over="region") == [pytest.approx(whole.summary["tfr"].sum())]
     with pytest.raises(natality.InputError, match="do not add up"):
         natality.read(births.assign(rate=births["births"] / 10_000).drop(columns="births"), sum_over="region")

@@ -142,6 +142,7 @@ def _joined(
             first.exposure_unit or other.exposure_unit,
             first.exposure_date or other.exposure_date,
             first.period_length,
+            summed,
         )
         table, ids = with_women(births, women, terms)
     return replace(table, by_parity=table.by_parity or women.by_parity), ids, summed

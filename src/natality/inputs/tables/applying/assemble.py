@@ -22,6 +22,7 @@ from natality.inputs.tables.layout.model import AGE, ORDER, Layout
 
 _MOST_YEARS = 2000  # labels of a key that may be years
 _PAST_CHILDBEARING = 60
+_SPARSE, _MANY_CELLS = 30, 500_000  # cells for each row, and in all, past which a table is not one by age
 _MARK = re.compile(r"(?<=\d{4})(\.0|\s*([*¹²³]+|\(\w{1,3}\)|\[[^\]]*\]|[pre]))$")
 _YEAR_AS_POWER = re.compile(r"[12](\.\d{1,3})?[eE]\+?0?3")
 
@@ -35,6 +36,8 @@ def assemble(tidy: Tidy, layout: Layout) -> Table:
     if layout.as_saved:
         tidy = _with_repeats_apart(tidy)
     keys, owner = keys_of(tidy, layout.as_saved)
+    if not layout.as_saved and len(keys) * len(tidy.age.texts) > max(_SPARSE * len(tidy.lines), _MANY_CELLS):
+        raise InputError("its keys leave each schedule with hardly any of the ages. Give --keys and --age-column.")
     notes = list(tidy.notes)
     exact = ages.has_exact_widths(tidy, layout)
     spans, slot = ages.exact_spans(tidy) if exact else ages.labelled_spans(tidy, owner, len(keys), notes)
@@ -134,14 +137,17 @@ def keys_of(tidy: Tidy, as_saved: bool = False) -> tuple[pd.DataFrame, Array]:
     return keys, owner
 
 
+def _past_childbearing(tidy: Tidy) -> Array:
+    """The rows of a population's oldest ages. They are never used, so a flaw there must not stop a join."""
+    return tidy.age.test(lambda label: (age := parse_age(label)) and age.low >= _PAST_CHILDBEARING)
+
+
 def _negatives(tidy: Tidy) -> dict[str, str]:
     found = {}
     for name, values in tidy.values.items():
         if not (negative := values < 0).any():
             continue
-        # A population's oldest ages are never used, so a flaw there must not stop a join.
-        unused = tidy.age.test(lambda label: (age := parse_age(label)) and age.low >= _PAST_CHILDBEARING)
-        if (rows := np.flatnonzero(negative & ~unused)).size:
+        if (rows := np.flatnonzero(negative & ~_past_childbearing(tidy))).size:
             found[name] = (
                 f"row {tidy.lines[rows[0]]}, age {tidy.age[rows[0]]}: the value {values[rows[0]]:g} is negative "
                 f"({plural(len(rows), 'such value')}). Leave missing values blank."
@@ -168,7 +174,11 @@ def _scatter(tidy: Tidy, name: str, cell: Array, listed: Array) -> Array:
         return array.reshape(listed.shape)
     rows = np.flatnonzero(~np.isnan(values))
     array[cell[rows]] = values[rows]
-    if name != "tfr" and (clash := rows[array[cell[rows]] != values[rows]]).size:
+    clash = rows[array[cell[rows]] != values[rows]]
+    if name != "tfr" and clash.size and _past_childbearing(tidy)[clash].all():
+        array[cell[clash]] = np.nan
+    elif name != "tfr" and clash.size:
+        clash = clash[~_past_childbearing(tidy)[clash]]
         first, second = clash[0], rows[cell[rows] == cell[clash[0]]][-1]
         raise InputError(
             f"age {tidy.age[first]} appears twice with different values: {values[first]:g} in row "

@@ -61,10 +61,15 @@ def _few(spans: list[Span]) -> list[Span]:
 def _labels_with_widths(ages: Column, width: Array) -> Column:
     """Where the widths mark open groups, each start and its width as one label."""
 
+    starts = {age.low for text in ages.labels if (age := parse_age(text))}
+    usual = np.median(closed) if len(closed := width[(width > 0) & (width < _OPEN_WIDTH)]) else None
+
     def label(text: str, years: float) -> str:
         age = parse_age(text)
-        if age is None or not age.bare or np.isnan(years):
+        if age is None or not age.bare or (np.isnan(years) and usual is None):
             return text
+        if np.isnan(years):
+            years = min([float(usual or 1), *(start - age.low for start in starts if start > age.low)])
         if years <= 0 or years >= _OPEN_WIDTH:
             return f"{age.low:g}+" if age.low >= FERTILE_TO - 5 else f"up to {age.low:g}"
         return f"{age.low:g}-{age.low + years - 1:g}"

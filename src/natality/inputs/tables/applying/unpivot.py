@@ -118,8 +118,10 @@ class _Unpivoting:
             values, bad = self.cells.once(key, lambda run=run: parse_numbers(run, layout.decimal, layout.missing))  # type: ignore[misc]
             for at in bad if self.strict else ():
                 column, row = divmod(done + int(at), len(self.body.rows))
-                # What stands in a row of totals is not needed.
-                if self.roles[k := places[column]].role != "tfr" and (ages is None or is_age(ages[row])):
+                # What stands in a row of totals is not needed, and an open group's width may be a sign such as +.
+                if self.roles[k := places[column]].role not in ("tfr", "age-width") and (
+                    ages is None or is_age(ages[row])
+                ):
                     raise not_a_number(
                         self.cells.lines[self.body.rows[row]], self.header.names[k] or letter(k), run[at]
                     )

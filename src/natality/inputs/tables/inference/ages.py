@@ -56,7 +56,7 @@ def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
 def _numbered_from_one(ages: list[Age]) -> bool:
     """A table of all ages begins at 0, unless its ages are positions in a list."""
     lows = {age.low for age in ages if age.bare}
-    return min((age.low for age in ages), default=0) == 1 and lows.issuperset(range(1, _LAST_GROUP))
+    return not any(age.low < 1 or age.side < 0 for age in ages) and lows.issuperset(range(1, _LAST_GROUP))
 
 
 def _is_stranger(age: Age, run: list[Age]) -> bool:

@@ -27,6 +27,7 @@ def propose(sheets: Sheets, name: str, options: ReadOptions, purpose: Purpose, t
         return next(iter(readings.values()))
     sound = {sheet: reading for sheet, reading in readings.items() if reading.fault is None}
     likely = {sheet: reading for sheet, reading in sound.items() if reading.good} or sound
+    likely = {sheet: reading for sheet, reading in likely.items() if _has_births(reading)} or likely
     if not likely:
         sheet = max(readings, key=lambda sheet: (readings[sheet].score, sheets[sheet].filled.sum()))
         best, names = readings[sheet], listing(readings, 30)
@@ -41,6 +42,11 @@ def propose(sheets: Sheets, name: str, options: ReadOptions, purpose: Purpose, t
     return replace(
         first, fault=InputError(f"the likely sheets are {listing(likely, 30)}. Choose one with --sheet NAME{every}.")
     )
+
+
+def _has_births(reading: Reading) -> bool:
+    """Zeros throughout are as good as any rates, but say nothing for their sheet."""
+    return reading.table is not None and any((values > 0).any() for values in reading.table.values.values())
 
 
 def _noting(reading: Reading, note: str) -> Reading:

@@ -75,7 +75,7 @@ def profile(table: Table, values: Array) -> Profile | None:
 
 
 def are_whole(values: Array) -> bool:
-    return not np.nan_to_num(values % 1).any()
+    return not (values > np.floor(values)).any()
 
 
 def stated_units(draft: Draft, age_labels: list[str]) -> set[float]:

@@ -12,6 +12,7 @@ from natality.core.checks import wrong_shape
 from natality.core.keys import period_of
 from natality.core.notes import Caution
 from natality.errors import listing
+from natality.inputs import words
 from natality.inputs.tables.applying.table import Table
 from natality.inputs.tables.inference.draft import Draft, as_measures
 from natality.inputs.tables.inference.settling import falls, typical
@@ -72,6 +73,7 @@ def _pairs(series: list[Series], table: Table) -> list[tuple[Series, Series]]:
         if top is not bottom
         and _LOWEST_TFR <= np.nansum(ratio(top.values, bottom.values) * table.width) <= USUAL_TFR[1]
     ]
+    pairs = [pair for pair in pairs if words.measure_in(pair[1].label) == "exposure"] or pairs
     return [pair for pair in pairs if pair[0].whole] or pairs
 
 

@@ -10,6 +10,7 @@ from natality.core.checks import HIGHEST_TFR
 from natality.core.keys import period_of
 from natality.core.notes import Caution
 from natality.errors import InputError, listing, plural
+from natality.inputs import words
 from natality.inputs.tables.applying.table import Table
 from natality.inputs.tables.inference.settling import IN_THOUSANDS, THOUSAND
 from natality.inputs.tables.inference.units import USUAL_TFR, profile
@@ -40,6 +41,7 @@ class Terms:
     unit: float | None
     date: str | None
     period_length: float | None
+    summed: list[str]  # the keys that the births will be added up over
 
 
 def as_tokens(keys: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +69,7 @@ def with_women(births: Table, women: Table, terms: Terms) -> tuple[Table, Array]
         notes.append(
             f"It has no women for {plural(int(lost.sum()), 'schedule')}, first {births.name(int(lost.argmax()))}."
         )
-    table = births.having(exposure=exposure).noting(*women.notes, *notes, *_unpaired(births, ours, pairing))
+    table = births.having(exposure=exposure).noting(*women.notes, *notes, *_unpaired(births, ours, pairing, terms))
     table = _with_period(_with_unit(table, terms.unit), ours, theirs, pairing, terms.period_length)
     return table, frame_ids(ours[list(pairing.keys)])
 
@@ -113,11 +115,18 @@ def _no_fellow(births: Table, women: Table, ours: pd.DataFrame, theirs: pd.DataF
     return f"has nothing for {births.name(0)} or any other schedule. Pair the keys with --match KEY=KEY."
 
 
-def _unpaired(births: Table, ours: pd.DataFrame, pairing: Pairing) -> list[str]:
+def _unpaired(births: Table, ours: pd.DataFrame, pairing: Pairing, terms: Terms) -> list[str]:
     """Keys of the births that the women lack, so that each part is divided by all the women."""
     paired = list(pairing.keys)
     whole = frame_ids(ours[paired]).max()
     loose = [key for key in ours if key not in paired and frame_ids(ours[[*paired, key]]).max() > whole]
+    places = [key for key in loose if words.PLACE.search(words.plain(key))]
+    if places and not set(loose) & {*terms.summed, *terms.match}:
+        key = places[0]
+        raise InputError(
+            f"does not give the women by {key}, as the births are. Add the births up with --sum-over {key}, pair the "
+            f"key with --match {key}=KEY, or divide each part by all the women with --match {key}=."
+        )
     sexes = [key for key in keys_of_the_child(births) if key != ORDER and births.keys[key].nunique() > 1]
     notes: list[str] = [
         Caution(f"The rates are for each sex of child. For all births together, give --sum-over {key}.")
