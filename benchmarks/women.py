@@ -36,6 +36,23 @@ def birth_ages(rng, size, lean=0.0):
     return np.where(goes_on & (ages < 50) & (ages >= 15), ages, np.nan)
 
 
+def survey_of_curve(rng, rates, clusters, size):
+    """A women's file with the last three years' births, at these rates by age from 15 to 49 on average.
+
+    Clusters differ in weight, in their level of fertility and in its timing. Older women are fewer.
+    """
+    women, cluster = clusters * size, np.repeat(np.arange(clusters), size)
+    born = 1440 - rng.triangular(180, 180, 800, 3 * women).astype(int)
+    born = born[born > 1440 - 600][:women]
+    months = np.arange(1439, 1403, -1)
+    age = (months - born[:, None]) // 12
+    level, tilt = rng.gamma(10, 0.1, clusters)[cluster, None], rng.uniform(-0.04, 0.04, clusters)[cluster, None]
+    chance = np.append(np.zeros(15), rates)[age] / 12 * level * (1 + tilt * (age - 30))
+    dates = -np.sort(-np.where(rng.random(age.shape) < chance, months, np.nan), axis=1)[:, :8]
+    columns = {"v005": rng.integers(400_000, 1_600_000, clusters)[cluster], "v008": 1440, "v011": born, "v021": cluster}
+    return pd.DataFrame(columns | {f"b3_{k + 1:02}": slot for k, slot in enumerate(dates.T)})
+
+
 def clustered_survey(rng, clusters, size, ages=(15, 50)):
     """A women's file in which fertility and weights vary by cluster."""
     women = clusters * size

@@ -4,17 +4,6 @@ The names in ``__all__`` are the public interface. The subpackages are private.
 """
 
 from natality._version import __version__
-from natality.api.curves import Curve, curve, models
-from natality.api.parity import birth_orders, cluster, family_size, fertility_table
-from natality.api.rates import fit, graduate, read, survey_rates
-from natality.api.report import report
-from natality.api.waits import first_birth
-from natality.bundled.catalogue import examples
-from natality.errors import InputError
-from natality.methods.first_birth.distribution import FirstBirthDistribution
-from natality.methods.parity.laws import SplitNormal
-from natality.results import FirstBirthResult, FitResult, Result
-from natality.schedules import Schedules
 
 __all__ = [
     "Curve",
@@ -40,3 +29,17 @@ __all__ = [
     "report",
     "survey_rates",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Load the libraries on first use, so that the command can set up Ctrl-C before they take their second."""
+    if name not in __all__:
+        raise AttributeError(f"module 'natality' has no attribute {name!r}")
+    from natality.api import public
+
+    globals().update({each: value for each, value in vars(public).items() if each in __all__})
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

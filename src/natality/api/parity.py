@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from natality.api.curves import Curve, formula_of
-from natality.api.rates import checked_draws
+from natality.api.sizes import checked_draws, sized
 from natality.api.sources import (
     InputOptions,
     Source,
@@ -13,12 +13,11 @@ from natality.api.sources import (
     load,
     opened,
     refuse_rates,
-    selected,
     with_options,
 )
 from natality.core.analysis import Analysis
 from natality.core.keys import Where, snake_case
-from natality.errors import InputError, at_least, choice
+from natality.errors import InputError, choice
 from natality.inputs.files.containers import Container, naming
 from natality.inputs.files.frames import Frame, as_frame
 from natality.inputs.files.options import CellOptions
@@ -62,7 +61,8 @@ def birth_orders(
 
     Args:
         source: As for ``read``, or a table of parameters by birth order, such as ``example:india-parameters``.
-        model: ``auto``, ``none`` for the observed rates, or a curve.
+        model: ``auto`` for the observed rates with curves beside them, ``none`` for no curves, or a curve to take
+            the figures from.
         where: Which populations to give. A tempo adjustment still sees the neighbouring years.
         tempo: ``bongaarts-feeney`` or ``kohler-philipov``.
         one_sided: Adjust the first and last year from their one neighbour.
@@ -81,7 +81,7 @@ def birth_orders(
         formula_of(model),
         choice("tempo adjustment", tempo, METHODS) if tempo and tempo != "none" else None,
         one_sided,
-        None if max_order is None else at_least("--max-order", max_order, 1),
+        None if max_order is None else sized("--max-order", max_order),
         compare,
         Replicates(*checked_draws(bootstrap, seed)),
         Clustering(groups, linkage),
@@ -168,7 +168,7 @@ def family_size(
         **options: As for ``read`` or ``survey_rates``.
     """
     refuse_rates(sterile)
-    most = None if max_children is None else at_least("--max-children", max_children, 1)
+    most = None if max_children is None else sized("--max-children", max_children)
     replicates = Replicates(*checked_draws(bootstrap, seed))
-    analysis = analyse_sizes(selected(source, where, options), Trials(sterile, most), replicates)
+    analysis = analyse_sizes(load(source, options, where), where, Trials(sterile, most), replicates)
     return result_of(FamilySizeResult, analysis)

@@ -4,23 +4,21 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from natality.api.curves import Curve, Models, formula_of, formulas_of
-from natality.api.sources import InputOptions, Source, cell_options, opened, refuse_rates, selected, with_options
+from natality.api.sizes import checked_draws
+from natality.api.sources import InputOptions, Source, cell_options, load, opened, refuse_rates, selected, with_options
 from natality.core.batch import Batch
 from natality.core.keys import Where, as_list
 from natality.core.notes import say, status_notes
-from natality.errors import InputError, at_least, choice
+from natality.errors import InputError, choice
 from natality.inputs.surveys.histories import survey_columns
 from natality.methods.fitting.losses import LOSSES
 from natality.methods.fitting.parallel import Workers
 from natality.methods.fitting.pieces import chosen_models, fit_batch
 from natality.methods.fitting.resampling import scheme_note
 from natality.methods.graduation import split
+from natality.methods.parity.cohorts import lives_of
 from natality.results import FitResult
 from natality.schedules import Schedules, schedules_of
-
-
-def checked_draws(bootstrap: int, seed: int) -> tuple[int, int]:
-    return at_least("--bootstrap", bootstrap, 20) if bootstrap else 0, at_least("--seed", seed, 0)
 
 
 def _read(source: Any, where: Where, options: Mapping[str, Any]) -> Batch:
@@ -87,7 +85,7 @@ def fit(
         best: Keep only each schedule's best curve.
         fix: Parameters to hold at a value, as in ``{"d": 12}``.
         loss: ``least-squares``, ``weighted`` or ``poisson``.
-        bootstrap: The number of draws for bootstrap limits.
+        bootstrap: The number of draws for bootstrap limits, up to 100,000. Without it they come from a covariance.
         seed: The seed of the draws. The search itself has no randomness.
         jobs: The number of processes, or -1 for one per core.
         scheduler: The address of a Dask scheduler to run on.
@@ -97,13 +95,14 @@ def fit(
     models, workers = chosen_models(formulas_of(model), fix), Workers(jobs, scheduler)
     choice("loss", loss, LOSSES)
     draws, seed = checked_draws(bootstrap, seed)
-    schedules = selected(source, where, options)
+    whole = load(source, options, where)
+    schedules = whole.select(where)
     if loss == "poisson" and not schedules.has_counts:
         raise InputError("The Poisson loss needs births and exposure. Give --exposure FILE.")
     notes = [scheme_note(schedules, draws)] if draws else []
     if loss == "weighted" and not schedules.has_counts:
         notes.append("Without exposure, the weights take every year of age to have equally many women.")
-    pieces = fit_batch(schedules, models, workers, loss, draws, seed)
+    pieces = fit_batch(schedules, models, workers, loss, draws, seed, lives_of(schedules, whole))
     return FitResult(schedules, pieces, not model, best, [*schedules.notes, *map(say, notes)])
 
 

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from natality.api.curves import Models
 from natality.api.parity import birth_orders, family_size, fertility_table
 from natality.api.rates import fit, graduate
+from natality.api.sizes import checked_draws
 from natality.api.sources import MADE_KEYS, InputOptions, Source, cell_options, is_given, load, opened, with_options
 from natality.api.waits import WaitOptions, first_birth, holds_waits
 from natality.core.batch import Batch
@@ -72,6 +73,7 @@ def report(
     """
     from natality.views.report.page import render
 
+    checked_draws(bootstrap, seed)
     if output is not None:
         file_format(output, ("html", "htm"))
     chosen = {"model": model, "separation": separation, "bootstrap": bootstrap or None, "seed": seed or None}
@@ -94,7 +96,7 @@ def _on_file(container: Any, separation: Any, options: dict[str, Any], request: 
     if holds_waits(container, cells):
         return [sections.waits(analysis_of(first_birth(container, separation, where=where, **request.work, **options)))]
     if holds_parameters(container, cells):
-        return [sections.orders(analysis_of(birth_orders(container, where=where, **options)))]
+        return [sections.orders(analysis_of(birth_orders(container, where=where, **options)), given=True)]
     try:
         schedules = load(container, options, where, orders=_SURVEY_ORDERS)
     except ByParityError:

@@ -10,7 +10,9 @@ from natality.cli.output import run
 def command(
     file: File,
     sterile: Annotated[float | None, option("The share of women who never have a child.", metavar="SHARE")] = None,
-    max_children: Annotated[int | None, option("Pool N children and more into one class.", metavar="N")] = None,
+    max_children: Annotated[
+        int | None, option("Pool N children and more into one class; up to 100.", metavar="N")
+    ] = None,
     **options: Any,
 ) -> None:
     """Mitra's distribution of family size, from the rates of all births.

@@ -1,105 +1,76 @@
-"""The ``natality`` command: its subcommands, its notes on standard error, and its exit status."""
+"""The ``natality`` command. It imports nothing slow until Ctrl-C is taken care of."""
 
 import gc
 import io
-import logging
 import os
 import signal
 import sys
-import textwrap
-from importlib import import_module
-from typing import Annotated
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
-import typer
+if TYPE_CHECKING:
+    import typer
 
-from natality._version import __version__
-from natality.cli.output import is_caution
-from natality.core.notes import LOG
-from natality.errors import InputError
-from natality.views.terminal import screen_width
-
-COMMANDS = (
-    "read",
-    "fit",
-    "orders",
-    "family-size",
-    "fertility-table",
-    "first-birth",
-    "rates",
-    "graduate",
-    "report",
-    "models",
-    "examples",
-)
+_INTERRUPTED = 130
+_AGAIN = 0.05  # seconds after which an interrupt that was swallowed is repeated
 
 
-def _version(wanted: bool) -> None:
-    if wanted:
-        print(f"natality {__version__}")
-        raise typer.Exit
+def application(arguments: list[str]) -> "typer.Typer":
+    from natality.cli import commands
 
-
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Model human fertility from the file that you have. Try: natality fit example:ireland"""
-
-
-def application(arguments: list[str]) -> typer.Typer:
-    helping = {"help_option_names": ["-h", "--help"]}
-    app = typer.Typer(
-        callback=_root,
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        context_settings=helping,
-    )
-    # Building every command's options would take longer than a small fit.
-    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(import_module(f"natality.cli.{name.replace('-', '_')}").command)
-    return app
-
-
-def _tell(kind: str, text: str) -> None:
-    line = f"{kind}: {text}"
-    if sys.stderr.isatty():
-        line = textwrap.fill(
-            line, screen_width(), subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
-        )
-    print(line, file=sys.stderr)
-
-
-class _Notes(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__()
-        self.seen: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if (text := record.getMessage()) not in self.seen:
-            self.seen.add(text)
-            _tell("warning" if is_caution(record) else "note", text)
+    return commands.application(arguments)
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Without ``arguments`` it is the whole process, and takes the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     if arguments is None:
+        # Before and after the work there is nothing to clear away, and an exception would only print its traceback.
+        _on_stop(lambda *_: os._exit(_INTERRUPTED))
+    words = sys.argv[1:] if arguments is None else arguments
+    from natality.cli.commands import execute
+
+    app = application(words)
+    if arguments is None:
         gc.freeze()  # spares the collector the libraries' objects, which is a tenth of a short run
-    handler = _Notes()
-    LOG.addHandler(handler)
-    # Being told to end is handled like Ctrl-C, so that scratch files and workers are cleared away.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with _interruptible():
+        execute(app, words)
+
+
+def _on_stop(handler: Callable[..., None]) -> dict[int, Any]:
+    """Handle Ctrl-C and being told to end, unless they are ignored. Gives the handlers that they had."""
+    heeded = [each for each in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(each) is not signal.SIG_IGN]
+    return {each: signal.signal(each, handler) for each in heeded}
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """In here a stop raises KeyboardInterrupt, so that scratch files and workers are cleared away."""
+    heard, report = [], sys.unraisablehook
+
+    def stop(number: int, _: object) -> None:
+        heard.append(number)
+        raise KeyboardInterrupt
+
+    def swallowed(event: "sys.UnraisableHookArgs") -> None:
+        # Python drops an exception that is raised in a finaliser, and imports run many of those.
+        if heard and event.exc_type is KeyboardInterrupt:
+            threading.Timer(_AGAIN, signal.raise_signal, heard[-1:]).start()
+        else:
+            report(event)
+
+    before, sys.unraisablehook = _on_stop(stop), swallowed
     try:
-        arguments = sys.argv[1:] if arguments is None else arguments
-        application(arguments)(arguments, prog_name="natality")
-    except InputError as error:
-        _tell("error", str(error))
-        sys.exit(2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
+        yield
+    except BaseException:
+        # A library that is interrupted, above all while it is imported, may raise something else instead.
+        if heard:
+            sys.exit(_INTERRUPTED)
+        raise
     finally:
-        signal.signal(signal.SIGTERM, before)
-        LOG.removeHandler(handler)
+        sys.unraisablehook = report
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -12,11 +12,19 @@ from natality.cli.output import run
 def command(
     file: File,
     model: Annotated[
-        str | None, option("auto (the default), none for observed rates, or a curve.", "--model", "-m", metavar="NAME")
+        str | None,
+        option(
+            "auto (observed rates, with curves beside them; the default), none, or a curve to take the figures from.",
+            "--model",
+            "-m",
+            metavar="NAME",
+        ),
     ] = None,
     tempo: Annotated[str | None, option("bongaarts-feeney or kohler-philipov.", metavar="METHOD")] = None,
     one_sided: Annotated[bool, option("Adjust the first and last year from one neighbour.", "--one-sided")] = False,
-    max_order: Annotated[int | None, option("Pool the orders after this one into an open order.", metavar="N")] = None,
+    max_order: Annotated[
+        int | None, option("Pool the orders after this one into an open order; up to 29.", metavar="N")
+    ] = None,
     compare: Annotated[
         str | None, option("Test PPRs between populations, in the table comparison.", metavar="KEY=A,B")
     ] = None,

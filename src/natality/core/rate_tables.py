@@ -6,6 +6,8 @@ import pandas as pd
 from natality.core.arrays import Array, moments
 from natality.core.batch import Batch
 from natality.core.keys import keyed
+from natality.core.limits import spread_columns
+from natality.core.sampling import tfr_spread
 
 
 def age_columns(age: Array, width: Array) -> dict[str, Array]:
@@ -29,4 +31,7 @@ def summary_table(batch: Batch) -> pd.DataFrame:
         tfr[rows], mean[rows], variance[rows] = moments(part.rates * part.width, part.age + part.width / 2)
     beside = {name: values for name, values in batch.summary.items() if name == "se"}
     columns = {"tfr": tfr, **beside, "mean_age": mean, "sd_age": np.sqrt(variance), **batch.summary}
-    return keyed(batch.keys, None, {**columns, "status": batch.status(), "missing_ages": batch.missing})
+    columns |= {"status": batch.status(), "missing_ages": batch.missing}
+    if spread := tfr_spread(batch, tfr):
+        columns |= spread_columns("tfr", spread)
+    return keyed(batch.keys, None, columns)

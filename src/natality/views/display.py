@@ -1,5 +1,7 @@
 """Tables as people read them: which columns matter most, and how many digits they deserve."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -13,18 +15,24 @@ _DECIMALS |= dict.fromkeys(["probability", "conditional", "r2", "adj_r2", "cvpp"
 _DECIMALS |= dict.fromkeys(
     ["mean_age", "sd_age", "modal_age", "q1_age", "median_age", "q3_age", "median_wait", "median_wait_fecund"], 2
 )
+_ROUNDING = 1e-14
+_SMALL = 0.001  # a column that is all under this would lose its digits to five decimals
 
 # Where there is no room for every column, these are kept, in this order of need. The rest keep their own.
 _NEEDED = (
     "rank", "model", "status", "parameter", "children", "age", "tfr", "quantum", "ppr", "probability", "estimate",
     "rate", "quantum_unadjusted", "tfr_unadjusted", "probability_unadjusted", "se", "ppr_se", "lower", "upper",
     "tfr_lower", "tfr_upper", "childless", "mean_age", "igf", "aicc", "ppr_lower", "ppr_upper", "first", "second",
-    "order", "difference", "p_value", "sse", "sd_age", "modal_age",
+    "order", "difference", "p_value", "quantum_fitted", "sse", "sd_age", "missing_ages", "modal_age",
 )  # fmt: skip
 
 
 def by_need(columns: list[str]) -> list[str]:
-    return sorted(columns, key=lambda name: _NEEDED.index(name) if name in _NEEDED else len(_NEEDED))
+    needed = list(_NEEDED)
+    if "aicc" in columns and "failed_draws" not in columns:
+        # Among ranked curves, limits that nobody asked for give way to what the ranking rests on.
+        needed.sort(key=lambda name: name in ("tfr_lower", "tfr_upper") or _NEEDED.index(name) > _NEEDED.index("aicc"))
+    return sorted(columns, key=lambda name: needed.index(name) if name in needed else len(needed))
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
@@ -46,7 +54,7 @@ def texts(values: pd.Series) -> list[str]:
     if not pd.api.types.is_float_dtype(values):
         codes, distinct = pd.factorize(values)
         return np.array([*map(printable, distinct), ""], dtype=object)[codes].tolist()
-    stem = name.removesuffix("_unadjusted").removesuffix("_lower").removesuffix("_upper").removesuffix("_se")
+    stem = re.sub("_(unadjusted|fitted|lower|upper|se)$", "", name)
     if stem in _DECIMALS:
         style = f".{_DECIMALS[stem]}f"
     elif (values.dropna() == values.dropna().round()).all():
@@ -55,8 +63,15 @@ def texts(values: pd.Series) -> list[str]:
         style = ".6g"
     elif name == "sse":
         style = ".2e"
-    elif name in ("observed", "lower", "upper", "se") and values.abs().max() < 1:
+    elif name in ("observed", "lower", "upper", "se") and _SMALL <= values.abs().max() < 1:
         style = ".5f"
     else:
         style = ".3g" if name.endswith("p_value") else "#.5g"
-    return [format(value, style).rstrip(".") if value == value else "" for value in values.tolist()]
+    cells = [format(value, style).rstrip(".") if value == value else "" for value in values.tolist()]
+    if name == "se" or name.endswith("_se"):
+        # An error that rounds to nothing would pass for certainty.
+        return [
+            f"{value:.1e}" if value > _ROUNDING and not float(cell) else cell
+            for value, cell in zip(values, cells, strict=True)
+        ]
+    return cells

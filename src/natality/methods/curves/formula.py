@@ -22,6 +22,15 @@ class Parameter:
     upper: float = np.inf
     level: bool = False
 
+    @property
+    def is_share(self) -> bool:
+        return (self.lower, self.upper) == (0, 1)
+
+    @property
+    def is_size(self) -> bool:
+        """Whether it is positive by nature. An age that may be as low as 0 is not."""
+        return self.lower > 0 or (self.lower == 0 and self.level)
+
 
 def level(name: str) -> Parameter:
     return Parameter(name, 0.0, np.inf, level=True)

@@ -5,17 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from natality.core.arrays import Array, ratio, row_sums
+from natality.core.limits import Spread, on_log_scale, on_logit_scale, t_reach
 from natality.methods.curves.formula import Grid
-from natality.methods.fitting.covariance import covariance_root, delta_se, t_limits
-from natality.methods.fitting.goodness import describe, goodness, modal_age
+from natality.methods.fitting.covariance import Curvature, delta_se
+from natality.methods.fitting.gaps import Gaps
+from natality.methods.fitting.goodness import describe, goodness, modal_age, slopes_of_description
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.noise import Noise
 from natality.methods.fitting.search import Model, Search
 from natality.methods.fitting.smoothing import penalised, smoothest
 from natality.methods.fitting.solver import Solution
 
 _SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
 _ROUNDING = 1e-12  # of a fitted rate
-Spread = tuple[Array, Array, Array]  # standard error, lower limit, upper limit
+_LEAST_SLACK = 0.01  # of 1 less a leverage, which residuals are divided by
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,10 @@ class Fit:
     status: Array
     detail: Array
     root: Array  # its product with its transpose is the covariance
-    freedom: Array
+    covariance: Array  # its kind
+    freedom: Array  # of its estimate
     penalty: Array
+    stray: Array  # the share of births by which the curve is incredible at missing ages
     measures: dict[str, Array] = field(default_factory=dict)
     # From the bootstrap, by name: "parameters", "fitted", "tfr", "mean_age" and "sd_age".
     resampled: dict[str, Spread] = field(default_factory=dict)
@@ -72,21 +77,42 @@ class Fit:
         steps = [list(self.reported(self.theta + 1e-20j * row).values()) for row in np.eye(self.theta.shape[1])]
         se = delta_se(1e20 * np.imag(steps).transpose(2, 1, 0), self.root)
         se[se == 0] = np.nan
-        return se, *t_limits(estimate, se, self.freedom)
+        reach = t_reach(se, self.freedom[:, None])
+        lower, upper = estimate - reach, estimate + reach
+        for k, parameter in enumerate(self.model.curve.domain):
+            if parameter.is_share or parameter.is_size:
+                scale = on_logit_scale if parameter.is_share else on_log_scale
+                lower[:, k], upper[:, k] = scale(estimate[:, k], reach[:, k])
+        return se, lower, upper
+
+    def description_spreads(self) -> dict[str, Spread]:
+        """For the TFR, the mean age and the standard deviation of age."""
+        stack = self.model.curve.linearised(self.grid.x, self.theta)
+        spreads = {}
+        for name, slopes in slopes_of_description(self.grid, stack).items():
+            se = delta_se(slopes[:, None, :], self.root)
+            lower, upper = self._limits(self.measures[name][:, None], se)
+            spreads[name] = self.resampled[name] if self.resampled else (se[:, 0], lower[:, 0], upper[:, 0])
+        return spreads
 
     def band(self, grid: Grid) -> tuple[Array, Array, Array]:
         """The curve on any grid, with pointwise limits by the delta method."""
         stack = grid.average(self.model.curve.linearised(grid.x, self.theta))
         value = np.where(self.done[:, None], stack[-1], np.nan)
-        return value, *t_limits(value, delta_se(stack[:-1].transpose(1, 2, 0), self.root), self.freedom)
+        return value, *self._limits(value, delta_se(stack[:-1].transpose(1, 2, 0), self.root))
+
+    def _limits(self, value: Array, se: Array) -> tuple[Array, Array]:
+        """Positive limits for positive values (rows, any), except for the cubics, which keep their paper's."""
+        reach = t_reach(se, self.freedom[:, None])
+        return (value - reach, value + reach) if self.model.curve.traits.regression else on_log_scale(value, reach)
 
     def residuals(self) -> Array:
         """Residuals, enlarged for the pull of each rate on its own fitted value."""
         rows = np.flatnonzero(self.done)
         residuals = np.zeros(self.data.rates.shape)
         data = self.data.take(rows)
-        fitted, _, leverage = _curvature(self.model, data, self.theta[rows], self.penalty[rows])
-        residuals[rows] = data.seen * (data.rates - fitted) / np.sqrt(np.maximum(1 - leverage, 0.01))
+        fitted, curvature = _curvature(self.model, data, self.theta[rows], self.penalty[rows])
+        residuals[rows] = data.seen * (data.rates - fitted) / np.sqrt(_slack(data, curvature))
         return residuals
 
     def refit(self, rows: Array, draws: Array, hop: bool = True) -> Array:
@@ -125,60 +151,93 @@ def _bound(model: Model, theta: Array) -> Array:
     return bound & model.free
 
 
-def _curvature(model: Model, data: Data, theta: Array, penalty: Array) -> tuple[Array, Array, Array]:
-    """Fitted rates, the root of the unscaled covariance, and leverages."""
+def _curvature(model: Model, data: Data, theta: Array, penalty: Array) -> tuple[Array, Curvature]:
+    """Fitted rates, and the curvature there. A penalty's rows follow those of the ages."""
     grid, roughness = model.curve.grid(data.age, data.width), model.curve.traits.roughness
     stack = grid.average(model.curve.linearised(grid.x, theta))
     slopes = (stack[:-1] * np.sqrt(data.precision(stack[-1]))).transpose(1, 2, 0)
     if roughness is not None:
         slopes = np.concatenate([slopes, np.sqrt(penalty)[:, None, None] * roughness], axis=1)
-    root, leverage = covariance_root(slopes, model.free & ~_bound(model, theta))
-    return stack[-1], root, leverage[:, : len(data.age)]
+    return stack[-1], Curvature.of(slopes, model.free & ~_bound(model, theta))
 
 
-def estimate(data: Data, models: list[Model]) -> list[Fit]:
+def _slack(data: Data, curvature: Curvature) -> Array:
+    """The share of each rate's error that is left in its residual."""
+    return np.maximum(1 - curvature.leverage[:, : len(data.age)], _LEAST_SLACK)
+
+
+def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
     """Each model's best fit to each row."""
     searches: dict[bytes, Search] = {}
-    fits = []
+    fits, gaps = [], Gaps(data)
     for model in models:
         status, count, size = _obstacle(model, data), len(data), len(model.free)
-        blank = np.full(count, np.nan)
+        blank, detail = np.full(count, np.nan), np.full(count, "", dtype=object)
         theta, root = np.full((count, size), np.nan), np.full((count, size, size), np.nan)
-        fit = Fit(model, data, theta, status, np.full(count, "", dtype=object), root, blank, blank.copy())
+        fit = Fit(model, data, theta, status, detail, root, detail.copy(), blank, blank.copy(), blank.copy())
         rows = np.flatnonzero(status == "")
+        found = Solution(theta[rows], blank[rows], rows > 0)
         if len(rows):
             search = searches.setdefault(rows.tobytes(), Search(data.take(rows)))
             if model.curve.traits.roughness is None:
                 found = search.best(model)
             else:
                 found, fit.penalty[rows] = smoothest(search.data, model)
-            lost = ~np.isfinite(found.loss)
-            fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
-            _record(fit, rows[~lost], Solution(found.theta[~lost], found.loss[~lost], found.converged[~lost]))
-        else:
-            _record(fit, rows, Solution(theta[rows], blank[rows], rows > 0))
+        lost = ~np.isfinite(found.loss)
+        fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
+        _record(fit, noise, rows[~lost], Solution(found.theta[~lost], found.loss[~lost], found.converged[~lost]))
+        fit.stray[:], extrapolated = gaps.judge(fit.fitted())
+        fit.status[extrapolated] = "extrapolated"
         fits.append(fit)
     return fits
 
 
-def _record(fit: Fit, rows: Array, found: Solution) -> None:
-    model, curve, data = fit.model, fit.model.curve, fit.data.take(rows)
+def _sandwich(data: Data, noise: Noise, fitted: Array, curvature: Curvature) -> Array:
+    """The root of the parameters' covariance, given the noise in the rates."""
+    ages = len(data.age)
+    loadings = curvature.basis[:, :ages] * np.sqrt(data.precision(fitted))[:, :, None]
+    # Each rate's residual from a fit without it, as in MacKinnon and White's HC3.
+    filling = noise.of_sums(loadings, fitted, (data.rates - fitted) / _slack(data, curvature))
+    if (penalty := curvature.basis[:, ages:]).size:
+        # A penalty biases the fit. Taking its rows to be as noisy as the rates allows for that (Wahba).
+        typical = ratio(np.trace(filling, axis1=1, axis2=2), row_sums(curvature.leverage[:, :ages]))
+        filling += typical[:, None, None] * (penalty.transpose(0, 2, 1) @ penalty)
+    return curvature.sandwich(filling)
+
+
+def _telling(data: Data, curvature: Curvature, spare: Array) -> Array:
+    """The ``spare`` degrees of freedom, less the share of the ages that have too little leverage to matter."""
+    leverage = curvature.leverage[:, : len(data.age)]
+    ages = ratio(row_sums(leverage) ** 2, row_sums(leverage**2))
+    return np.fmax(spare * ratio(ages, data.seen.sum(axis=1)), 1)
+
+
+def _record(fit: Fit, noise: Noise, rows: Array, found: Solution) -> None:
+    model, curve, data, noise = fit.model, fit.model.curve, fit.data.take(rows), noise.take(rows)
     smooth = curve.traits.roughness is not None
-    fitted, root, leverage = _curvature(model, data, found.theta, fit.penalty[rows])
-    used = row_sums(leverage) if smooth else np.full(len(rows), float(model.free.sum()))
-    freedom, impossible = data.seen.sum(axis=1) - used, data.impossible(fitted)
+    fitted, curvature = _curvature(model, data, found.theta, fit.penalty[rows])
+    used = row_sums(curvature.leverage[:, : len(data.age)]) if smooth else np.full(len(rows), float(model.free.sum()))
+    spare, impossible = data.seen.sum(axis=1) - used, data.impossible(fitted)
     measures = {
         **describe(fit.grid, fit.values(found.theta)),
         "modal_age": modal_age(curve, found.theta, data.age[0], data.age[-1] + data.width[-1]),
         **goodness(data, fitted, used, curve.traits.regression),
         "n_parameters": used,
     }
-    variance = np.maximum(measures["dispersion"], 1) if data.poisson else ratio(data.loss(fitted), freedom)
-    fit.theta[rows], fit.freedom[rows] = found.theta, freedom
-    fit.root[rows] = root * np.sqrt(np.where(found.converged & ~impossible, variance, np.nan))[:, None, None]
+    fit.theta[rows] = found.theta
     for name, values in measures.items():
         fit.measures[name] = np.full(len(fit.data), np.nan)
         fit.measures[name][rows] = values
+
+    dispersion = np.maximum(measures.get("dispersion", 1), 1)
+    if curve.traits.regression:
+        root, variance = curvature.root, dispersion if data.poisson else ratio(data.loss(fitted), spare)
+        fit.covariance[rows], fit.freedom[rows] = "regression", spare
+    else:
+        root, variance = _sandwich(data, noise, fitted, curvature), np.where(noise.kind == "poisson", dispersion, 1)
+        fit.covariance[rows] = noise.kind
+        fit.freedom[rows] = np.where(noise.kind == "residuals", _telling(data, curvature, spare), noise.freedom)
+    fit.root[rows] = root * np.sqrt(np.where(found.converged & ~impossible, variance, np.nan))[:, None, None]
 
     bound = _bound(model, found.theta) & (not smooth)
     faults = [~found.converged | impossible, (fitted < -_ROUNDING).any(axis=1), bound.any(axis=1)]

@@ -37,9 +37,8 @@ def goodness(data: Data, fitted: Array, parameters: Array, regression: bool) -> 
         "shrinkage": np.abs(cvpp - r2),
         "aicc": misfit + 2 * k + _over(2 * k * (k + 1), n - k - 1),
     }
-    plain = regression and not data.poisson
+    plain = regression and not data.reweighted
     f = ratio(r2 * (n - p - 1), (1 - r2) * p) if plain else np.full(len(n), np.nan)
-    f = np.where((data.weights == seen).all(axis=1), f, np.nan)
     measures |= {"f_statistic": f, "f_p_value": fdtrc(p, n - p - 1, f)}
     if data.poisson:
         measures |= {
@@ -55,6 +54,14 @@ def describe(grid: Grid, values: Array) -> dict[str, Array]:
     """TFR, mean and standard deviation of a curve's ``values`` (..., x) on the grid."""
     tfr, mean, variance = moments(values * grid.step, grid.x)
     return {"tfr": tfr, "mean_age": mean, "sd_age": np.sqrt(variance)}
+
+
+def slopes_of_description(grid: Grid, stack: Array) -> dict[str, Array]:
+    """The derivatives (rows, p) of those, from a curve's derivatives and values (p + 1, rows, x)."""
+    tfr, mean, sd = (values[:, None] for values in describe(grid, stack[-1]).values())
+    apart = grid.x - mean
+    by_births = {"tfr": 1, "mean_age": ratio(apart, tfr), "sd_age": ratio(apart**2 - sd**2, 2 * sd * tfr)}
+    return {name: row_sums(stack[:-1] * (grid.step * slope)).T for name, slope in by_births.items()}
 
 
 def modal_age(curve: Formula, theta: Array, first: float, last: float) -> Array:

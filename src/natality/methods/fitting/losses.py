@@ -11,6 +11,7 @@ from natality.methods.curves.formula import Formula, Grid
 LOSSES = ("least-squares", "weighted", "poisson")
 # Keeps the deviance finite while a search passes through curves that are zero where there are births.
 LEAST_RATE = 1e-100
+_LEAST_SHARE = 0.01  # of the peak: no rate is weighted as if it were lower, unless counts say so
 # Rows evaluated at once: enough to hide the cost of a NumPy call, few enough to stay in the cache.
 _BLOCK = 320
 
@@ -19,7 +20,7 @@ _BLOCK = 320
 class Data:
     """Rates (rows, ages) on one age grid, with their weights. Both are 0 at missing ages.
 
-    Under the Poisson loss the weights are the exposure.
+    Under the weighted and Poisson losses a rate's variance is the fitted rate over its weight, the exposure.
     """
 
     age: Array
@@ -27,21 +28,22 @@ class Data:
     rates: Array
     weights: Array
     poisson: bool = False
+    least: Array | None = None  # for the weighted loss: a fitted rate under this has the variance of this one
 
     @classmethod
     def of(cls, schedules: Batch, loss: str = "least-squares") -> "Data":
         rates, exposure = schedules.rates, schedules.exposure
-        if loss == "least-squares":
-            weights = np.ones_like(rates)
-        elif exposure is not None:
-            # An age without births is weighted as if it had one, or its variance would be zero.
-            weights = exposure if loss == "poisson" else exposure**2 / np.maximum(rates * exposure, 1)
-        else:
-            # As if every year of age had the same exposure, and no rate were under 1% of the peak.
-            peak = np.nan_to_num(rates).max(axis=1, keepdims=True)
-            weights = np.where(peak > 0, ratio(schedules.width, np.maximum(rates, peak / 100)), 1.0)
+        weights, least = np.ones_like(rates), None
+        if loss != "least-squares":
+            # Without exposure, it is as if every year of age had the same.
+            weights = weights * (schedules.width if exposure is None else exposure)
         weights = np.where(np.isnan(rates), 0, np.nan_to_num(weights))
-        return cls(schedules.age, schedules.width, np.where(weights > 0, rates, 0), weights, loss == "poisson")
+        rates = np.where(weights > 0, rates, 0)
+        if loss == "weighted":
+            # Otherwise an age at which the curve nears zero would take all the weight.
+            least = _LEAST_SHARE * rates.max(axis=1, keepdims=True) if exposure is None else ratio(1, weights)
+            least = np.where((weights > 0) & (least > 0), least, 1.0)
+        return cls(schedules.age, schedules.width, rates, weights, loss == "poisson", least)
 
     def __len__(self) -> int:
         return len(self.rates)
@@ -50,23 +52,35 @@ class Data:
     def seen(self) -> Array:
         return self.weights > 0
 
+    @property
+    def reweighted(self) -> bool:
+        """Whether the precision follows the fit, so that the loss is a deviance and no sum of squares."""
+        return self.poisson or self.least is not None
+
     def take(self, rows: Array | slice) -> "Data":
-        return replace(self, rates=self.rates[rows], weights=self.weights[rows])
+        least = None if self.least is None else self.least[rows]
+        return replace(self, rates=self.rates[rows], weights=self.weights[rows], least=least)
 
     def redrawn(self, draws: Array) -> "Data":
         """Draws (rows, draws, ages) as rows of a batch, each weighted like the row that it comes from."""
-        weights = np.where(np.isnan(draws), 0, self.weights[:, None, :]).reshape(-1, len(self.age))
-        return replace(self, rates=np.where(weights > 0, draws.reshape(weights.shape), 0), weights=weights)
+        repeated = self.take(np.repeat(np.arange(len(self)), draws.shape[1]))
+        rates = draws.reshape(repeated.rates.shape)
+        weights = np.where(np.isnan(rates), 0, repeated.weights)
+        return replace(repeated, rates=np.where(weights > 0, rates, 0), weights=weights)
 
     def precision(self, fitted: Array) -> Array:
         """The reciprocal of each rate's variance, up to a factor."""
-        return self.weights / np.maximum(fitted, LEAST_RATE) if self.poisson else self.weights
+        if not self.reweighted:
+            return self.weights
+        return self.weights / np.maximum(fitted, LEAST_RATE if self.least is None else self.least)
 
     def rough_precision(self) -> Array:
         """The same before there is a fit."""
-        return self.precision(np.maximum(self.rates, self.rates.max(axis=1, keepdims=True) / 100))
+        return self.precision(np.maximum(self.rates, self.rates.max(axis=1, keepdims=True) * _LEAST_SHARE))
 
     def loss(self, fitted: Array) -> Array:
+        if self.least is not None:
+            return self._quasi_deviance(fitted, self.least)
         if not self.poisson:
             return row_sums(self.weights * (self.rates - fitted) ** 2)
         fitted = np.maximum(fitted, LEAST_RATE)
@@ -74,6 +88,18 @@ class Data:
         # The true deviance there is infinite, so any curve that allows every birth must come out ahead.
         barrier = 1e3 * row_sums(self.weights * self.rates) * self.impossible(fitted)
         return 2 * row_sums(self.weights * (surprise - self.rates + fitted)) + barrier
+
+    def _quasi_deviance(self, fitted: Array, least: Array) -> Array:
+        """The loss whose minimum is least squares weighted by the fit itself (Wedderburn).
+
+        Weights from the observed births would favour the rates that are low by chance.
+        """
+        rates, expected = self.rates, np.maximum(fitted, least)
+        rise = np.maximum(rates, least) - expected
+        above = rates * np.log1p(rise / expected) - rise
+        low_rates, low_fitted = np.minimum(rates, least), np.minimum(fitted, least)
+        below = (low_rates - low_fitted) * (rates - (low_rates + low_fitted) / 2) / least
+        return 2 * row_sums(self.weights * (above + below))
 
     def impossible(self, fitted: Array) -> Array:
         """Which rows have a Poisson likelihood of zero."""
@@ -94,11 +120,12 @@ def normal_equations(curve: Formula, grid: Grid, data: Data, plain: bool, theta:
             fitted = stack[-1].copy()
             np.subtract(block.rates, fitted, out=stack[-1])
             stack *= np.sqrt(block.precision(fitted))
-            if data.poisson:
+            if data.reweighted:
                 # Where a rate far exceeds the curve, the deviance bends more than its expectation says.
-                excess = np.sqrt(np.maximum(block.rates / np.maximum(fitted, LEAST_RATE), 1))
+                least = LEAST_RATE if block.least is None else np.where(fitted > block.least, fitted, np.inf)
+                excess = np.sqrt(np.maximum(block.rates / np.maximum(fitted, least), 1))
                 stack[:-1] *= excess
                 stack[-1] /= excess
         np.matmul(stack[:-1].transpose(1, 0, 2), stack.transpose(1, 2, 0), out=normal[part, :-1])
-        normal[part, -1, -1] = block.loss(fitted) if data.poisson else np.vecdot(stack[-1], stack[-1])
+        normal[part, -1, -1] = block.loss(fitted) if data.reweighted else np.vecdot(stack[-1], stack[-1])
     return np.ascontiguousarray(normal.transpose(1, 2, 0))

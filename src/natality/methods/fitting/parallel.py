@@ -1,16 +1,18 @@
-"""Running chunks of work, on one core or through joblib, with a progress bar on long runs."""
+"""Running chunks of work, on one core, through joblib or on a Dask cluster, with a progress bar on long runs."""
 
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from natality.errors import InputError
+from natality.methods.fitting.scheduler import on_cluster
 
 T = TypeVar("T")
+_MOST_JOBS = 1024
 
 
 @dataclass(frozen=True)
@@ -21,50 +23,54 @@ class Workers:
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
-        if self.jobs != -1 and self.jobs < 1:
-            raise InputError(f"--jobs must be 1 or more, or -1 for every core, not {self.jobs}.")
+        if self.jobs != -1 and not 1 <= self.jobs <= _MOST_JOBS:
+            raise InputError(f"--jobs must be from 1 to {_MOST_JOBS:,}, or -1 for every core, not {self.jobs}.")
 
     def run(self, work: Callable[..., T], tasks: Sequence[tuple[Any, ...]], title: str) -> list[T]:
         """``work`` applied to each task's arguments, in order."""
-        if not self.scheduler and (self.jobs == 1 or len(tasks) < 2):
+        if self.scheduler:
+            with closing(on_cluster(self.scheduler, work, tasks)) as remote:
+                return _collected(remote, len(tasks), title)
+        if self.jobs == 1 or len(tasks) < 2:
             return _collected((work(*task) for task in tasks), len(tasks), title)
         import joblib
 
-        calls = (joblib.delayed(work)(*task) for task in tasks)
-        if self.scheduler:
-            with _dask(self.scheduler), joblib.parallel_config(backend="dask"):
-                return _collected(joblib.Parallel(-1, return_as="generator")(calls), len(tasks), title)
-        pool = joblib.Parallel(self.jobs, return_as="generator", batch_size=1, max_nbytes=None)
-        with _deaf():
-            results = pool(calls)
-        return _collected(results, len(tasks), title)
+        jobs = min(joblib.effective_n_jobs(self.jobs), len(tasks))
+        pool, results = joblib.Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None), None
+        try:
+            with _ctrl_c_held():
+                results = pool(joblib.delayed(work)(*task) for task in tasks)
+            return _collected(results, len(tasks), title)
+        except KeyboardInterrupt as stop:
+            if results is not None:
+                results.throw(stop)  # which ends the workers
+            raise
 
 
 @contextmanager
-def _deaf() -> Iterator[None]:
-    """Workers that start in here ignore Ctrl-C, so that only this process reacts to it, by ending them."""
-    if threading.current_thread() is not threading.main_thread():
+def _ctrl_c_held() -> Iterator[None]:
+    """Workers that start in here never hear Ctrl-C. This process hears it afterwards, and ends them."""
+    if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as joblibs_tracker
+
+    heard: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
     try:
+        # Workers inherit the block. Starting a tracker lifts it, so those come first.
+        resource_tracker.ensure_running()
+        joblibs_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         yield
     finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         signal.signal(signal.SIGINT, before)
-
-
-@contextmanager
-def _dask(address: str) -> Iterator[None]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install natality with its 'dask' extra.") from None
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        yield
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _collected(results: Iterable[T], count: int, title: str) -> list[T]:

@@ -1,6 +1,6 @@
 """Fitting a whole batch: choosing the models, and cutting the work into pieces of bounded size."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from natality.methods.curves.registry import CURVES, curve
 from natality.methods.fitting.bootstrap import ROWS, bootstrap
 from natality.methods.fitting.estimate import Fit, estimate
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.noise import Lives, Noise
 from natality.methods.fitting.parallel import Workers
 from natality.methods.fitting.search import Model
 
@@ -35,13 +36,16 @@ class Piece:
 def chosen_models(model: Models, fix: Mapping[str, float] | Iterable[str] | None = None) -> list[Model]:
     """The models asked for. The default is every curve but the spline, whose parameters have no meaning."""
     curves: list[Formula] = []
+    named: set[Formula] = set()
     for item in as_list(model):
         if isinstance(item, Formula):
             curves.append(_checked(item))
+            named.add(item)
         elif callable(item):
             raise InputError("Wrap the function as natality.Curve(name, function, {parameter: (lower, upper)}).")
         else:
             curves += [each for name in names(item) for each in (CURVES.values() if name == "all" else [curve(name)])]
+            named |= {curve(name) for name in names(item) if name != "all"}
     curves = list(dict.fromkeys(curves)) or [each for each in CURVES.values() if each.traits.roughness is None]
     if len({each.name for each in curves}) < len(curves):
         raise InputError("Two of the curves have the same name. Rename one.")
@@ -52,7 +56,7 @@ def chosen_models(model: Models, fix: Mapping[str, float] | Iterable[str] | None
             raise unknown("parameter", name, dict.fromkeys(known))
     if fixed and not as_list(model):
         raise InputError("--fix needs --model, because curves use the same letter for different things.")
-    return [Model(each, {name: value for name, value in fixed.items() if name in each.names}) for each in curves]
+    return [Model(each, {name: fixed[name] for name in fixed if name in each.names}, each in named) for each in curves]
 
 
 def _fixed(fix: Mapping[str, float] | Iterable[str] | None) -> dict[str, float]:
@@ -76,12 +80,14 @@ def _checked(own: Formula) -> Formula:
     return own
 
 
-def _fit_piece(schedules: Batch, models: list[Model], loss: str, draws: int, seed: int) -> list[Fit]:
+def _fit_piece(
+    schedules: Batch, lives: Sequence[Lives | None], models: list[Model], loss: str, draws: int, seed: int
+) -> list[Fit]:
     # Threads only slow products this small, and would make results depend on the machine.
     with threadpool_limits(1, "blas"):
-        fits = estimate(Data.of(schedules, loss), models)
+        fits = estimate(Data.of(schedules, loss), Noise.of(schedules, lives), models)
         if draws:
-            bootstrap(schedules, fits, draws, seed)
+            bootstrap(schedules, lives, fits, draws, seed)
     return fits
 
 
@@ -101,10 +107,11 @@ def fit_batch(
     loss: str = "least-squares",
     draws: int = 0,
     seed: int = 0,
+    lives: Sequence[Lives | None] = (),
 ) -> list[Piece]:
     most = min(_PIECE, ROWS // draws) if draws else _PIECE
     if any(model.curve.traits.roughness is not None for model in models):
         most = min(most, _SPLINE_PIECE)
     cut = pieces_of(schedules, most)
-    tasks = [(schedules.take(rows), models, loss, draws, seed) for rows in cut]
+    tasks = [(schedules.take(rows), lives and [lives[row] for row in rows], models, loss, draws, seed) for rows in cut]
     return [Piece(rows, fits) for rows, fits in zip(cut, workers.run(_fit_piece, tasks, "Fitting"), strict=True)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from natality.core.arrays import Array, ratio
+from natality.core.arrays import Array, ratio, row_sums
 from natality.core.batch import Batch
 from natality.methods.fitting.estimate import Fit
 from natality.methods.fitting.pieces import Piece
@@ -23,13 +23,32 @@ class Ranking:
     models: list[Model]
     status: Array
     place: Array  # from 0, for every model
-    rank: Array  # from 1, and missing where there is no fit
+    rank: Array  # from 1, and missing where there is no fit that may win
     weight: Array  # by AICc
     shown: Array  # which fits the tables hold
 
     @property
     def names(self) -> list[str]:
         return [model.curve.name for model in self.models]
+
+    @property
+    def fitted(self) -> Array:
+        return _matrix(self.pieces, lambda fit: fit.done)
+
+    @property
+    def covariance(self) -> Array:
+        return _matrix(self.pieces, lambda fit: fit.covariance)
+
+    @property
+    def misses_tfr(self) -> Array:
+        """Which fits' limits leave out the observed TFR, where all ages are observed."""
+
+        def misses(fit: Fit) -> Array:
+            _, lower, upper = fit.description_spreads()["tfr"]
+            observed = row_sums(fit.data.rates * fit.data.width)
+            return fit.data.seen.all(axis=1) & ((observed < lower) | (observed > upper))
+
+        return _matrix(self.pieces, misses)
 
     def measure(self, name: str) -> Array:
         return _measure(self.pieces, name)
@@ -52,21 +71,23 @@ def _weights(models: list[Model], aicc: Array, status: Array) -> Array:
     """Akaike weights. A curve that only re-parametrises another is counted once."""
     names = [model.curve.name for model in models]
     twin = np.array([model.curve.traits.same_as in names and not model.fixed for model in models])
-    counted = np.where(twin | (status == "not_converged"), np.nan, aicc)
+    counted = np.where(twin | (status == "not_converged") | (status == "extrapolated"), np.nan, aicc)
     likelihood = np.exp((np.fmin.reduce(counted, axis=1, keepdims=True) - counted) / 2)
     return ratio(likelihood, np.nansum(likelihood, axis=1, keepdims=True))
 
 
 def rank_fits(schedules: Batch, pieces: list[Piece], automatic: bool, best: bool) -> Ranking:
-    """By AICc. Fits with too few ages for it follow, by their sum of squares."""
+    """By AICc. Fits with too few ages for it follow, by their sum of squares, then the extrapolated, mildest first."""
     models = [fit.model for fit in pieces[0].fits]
     aicc, sse, status = _measure(pieces, "aicc"), _measure(pieces, "sse"), _matrix(pieces, lambda fit: fit.status)
     nudge = _TIE * np.arange(len(models))
-    place = np.argsort(np.lexsort((sse * (1 + nudge), aicc + nudge), axis=1), axis=1)
+    out = np.isnan(sse) | (status == "extrapolated")
+    stray = np.where(np.isnan(sse), np.inf, out * _matrix(pieces, lambda fit: fit.stray))
+    place = np.argsort(np.lexsort((sse * (1 + nudge), aicc + nudge, stray, out), axis=1), axis=1)
     # Curves that nobody asked for are left out where the ages cannot support them.
     unsupported = status == "too_few_ages"
     shown = ~unsupported | unsupported.all(axis=1, keepdims=True) | (not automatic)
     if best:
         shown &= place == 0
-    rank = np.where(np.isnan(sse), np.nan, place + 1)
+    rank = np.where(out, np.nan, place + 1)
     return Ranking(schedules, pieces, models, status, place, rank, _weights(models, aicc, status), shown)

@@ -1,20 +1,23 @@
 """Redrawing rates as chance might have given them: by cluster, by births, or from residuals."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from natality.core.arrays import Array, ratio, row_sums
+from natality.core.arrays import Array, chunks, ratio, row_sums
 from natality.core.batch import Batch
 from natality.core.clusters import redrawn_rates
+from natality.core.limits import LEVEL, Spread
+from natality.core.sampling import once_in_a_life
 from natality.errors import plural
 from natality.methods.curves.registry import CURVES
-from natality.methods.fitting.covariance import LEVEL
-from natality.methods.fitting.estimate import Spread, estimate
+from natality.methods.fitting.estimate import estimate
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.noise import Lives, Noise
 from natality.methods.fitting.search import Model
 
+BLOCK = 2000  # draws of a schedule that are made at once
 _SCHEMES = {
     "clusters": "resample the survey's clusters.",
     "births": "redraw the births as Poisson counts.",
@@ -49,7 +52,18 @@ def generators(schedules: Batch, seed: int) -> Iterator[np.random.Generator]:
         yield np.random.default_rng([seed, int.from_bytes(digest)])
 
 
-def draw_rates(schedules: Batch, count: int, seed: int, noise: tuple[Array, Array] | None = None) -> Array:
+def blocks(count: int, seed: int) -> Iterator[tuple[int, int]]:
+    """The size and seed of each block of ``count`` draws."""
+    return ((part.stop - part.start, seed + (k << 64)) for k, part in enumerate(chunks(count, BLOCK)))
+
+
+def draw_rates(
+    schedules: Batch,
+    count: int,
+    seed: int,
+    noise: tuple[Array, Array] | None = None,
+    lives: Sequence[Lives | None] = (),
+) -> Array:
     """Draws of shape (schedules, count, ages). ``noise`` gives the centre and residuals for rates alone."""
     kind, rates = scheme(schedules), schedules.rates
     if schedules.clusters:
@@ -61,13 +75,13 @@ def draw_rates(schedules: Batch, count: int, seed: int, noise: tuple[Array, Arra
             draws[k] = centre[k] + residuals[k] * rng.choice([-1.0, 1.0], draws.shape[1:])
     else:
         assert schedules.exposure is not None
-        once = np.zeros(len(rates), dtype=bool)
-        if kind == "women" and "order" in schedules.keys:
-            once = schedules.keys["order"].str.isdigit().to_numpy()
+        once = once_in_a_life(schedules)
         for k, rng in enumerate(generators(schedules, seed)):
             exposure, shares = schedules.exposure[k], np.nan_to_num(rates[k] * schedules.width)
-            if once[k] and 0 < shares.sum() <= 1:
-                # A woman has a birth of one order at most once.
+            if lives and (known := lives[k]):
+                draws[k] = known.draws(count, seed)
+            elif once[k] and shares.any():
+                shares /= max(1, shares.sum())
                 women = cohort_size(rates[k], exposure, schedules.width)
                 draws[k] = rng.multinomial(women, [*shares, 0], count)[:, :-1] / (women * schedules.width)
             else:
@@ -82,7 +96,7 @@ def cohort_size(rates: Array, exposure: Array, width: Array) -> int:
 
 def smooth_residuals(schedules: Batch) -> Array:
     """The scatter of the rates about a spline, where no curve has been chosen."""
-    (fit,) = estimate(Data.of(schedules), [Model(CURVES["spline"])])
+    (fit,) = estimate(Data.of(schedules), Noise.of(schedules), [Model(CURVES["spline"])])
     return np.where((fit.status == "too_few_ages")[:, None], np.nan, fit.residuals())
 
 
@@ -103,8 +117,3 @@ def spread_of(draws: Array) -> Spread:
         limits.append((low + (high - low) * (place % 1))[..., 0])
     se, lower, upper = (np.where(enough, values, np.nan) for values in (se, *limits))
     return se, lower, upper
-
-
-def spread_columns(name: str, spread: Spread) -> dict[str, Array]:
-    """Columns such as ``tfr_se``, ``tfr_lower`` and ``tfr_upper``."""
-    return {f"{name}_{part}".lstrip("_"): values for part, values in zip(("se", "lower", "upper"), spread, strict=True)}

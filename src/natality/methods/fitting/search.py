@@ -22,10 +22,11 @@ _GRID_ROWS = 256  # schedules scored at once against a grid of shapes
 
 @dataclass(frozen=True)
 class Model:
-    """A curve, with the parameters that are held at a value."""
+    """A curve, with the parameters that are held at a value, and whether it was asked for by name."""
 
     curve: Formula
     fixed: Mapping[str, float] = field(default_factory=dict)
+    named: bool = False
 
     def __post_init__(self) -> None:
         low, high = self.curve.bounds
@@ -96,7 +97,7 @@ class Search:
     def refine(self, model: Model, starts: Array, hop: bool = True) -> Solution:
         """The best fit from ``starts`` (rows, starts, p) and from the hops that their winner suggests."""
         traits = model.curve.traits
-        if traits.regression and not self.data.poisson:
+        if traits.regression and not self.data.reweighted:
             return self._regress(model)
         count = len(self.data)
         best = Solution(np.full(starts[:, 0].shape, np.nan), np.full(count, np.inf), np.zeros(count, bool))
@@ -115,18 +116,18 @@ class Search:
 
     def equations(self, curve: Formula) -> Normal:
         data = self.data
-        plain = not data.poisson and bool((data.weights == 1).all())
+        plain = not data.reweighted and bool((data.weights == 1).all())
         return partial(normal_equations, curve, curve.grid(data.age, data.width), data, plain)
 
     def floor(self) -> Array:
         """The loss, for each row, under which differences are rounding."""
         data = self.data
-        return 1e-16 * row_sums(data.weights * data.rates) if data.poisson else 1e-28 * data.loss(0 * data.rates)
+        return 1e-16 * row_sums(data.weights * data.rates) if data.reweighted else 1e-28 * data.loss(0 * data.rates)
 
     def starts(self, model: Model) -> Array:
         curve, found = model.curve, []
         if curve.traits.regression:
-            # A flat, positive curve: only the Poisson loss iterates, and it needs positive rates.
+            # A flat, positive curve: only a deviance iterates, and Poisson's needs positive rates.
             return (self.data.rates.mean(axis=1)[:, None] * np.eye(len(curve.names))[0])[:, None]
         for rows in chunks(len(self.data), _GRID_ROWS):
             target = self._target(curve, rows)
@@ -151,9 +152,9 @@ class Search:
 
     def _search(self, model: Model) -> Solution:
         starts = self.starts(model)
-        if self.data.poisson and not model.curve.traits.regression:
+        if self.data.reweighted and not model.curve.traits.regression:
             # The deviance is rugged far from a fit, so the weighted least-squares optimum joins the starts.
-            near = Search(replace(self.data, weights=self.data.rough_precision(), poisson=False))
+            near = Search(replace(self.data, weights=self.data.rough_precision(), poisson=False, least=None))
             starts = np.concatenate([starts, near.refine(model, starts).theta[:, None]], axis=1)
         return self.refine(model, starts)
 

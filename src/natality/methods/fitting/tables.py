@@ -1,6 +1,6 @@
 """The tables of a fit."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -11,26 +11,22 @@ from natality.core.analysis import Analysis, Columns, LazyTables, long_form
 from natality.core.arrays import Array, moments, ratio
 from natality.core.batch import Batch
 from natality.core.keys import keyed
-from natality.core.notes import status_notes, warn
+from natality.core.limits import spread_columns
 from natality.core.rate_tables import age_columns
-from natality.errors import InputError, choice, plural
+from natality.errors import InputError, choice
 from natality.methods.curves.formula import Grid
 from natality.methods.fitting.estimate import Fit
 from natality.methods.fitting.pieces import Piece
 from natality.methods.fitting.ranking import Ranking, rank_fits
-from natality.methods.fitting.resampling import failure_note, spread_columns
+from natality.methods.fitting.remarks import remarks
 
 # From a fit, its rows of the batch and its model's number: arrays that broadcast to (schedules, items).
 _Build = Callable[[Fit, Array, int], Columns]
-_ADVICE = {
-    "on_bound": "the best fit lies on the edge of the domain. The detail column names the parameter.",
-    "negative_rates": "the fitted curve is below zero at some age, and is reported as it is.",
-}
 
 
 def fit_analysis(schedules: Batch, pieces: list[Piece], automatic: bool, best: bool, notes: Iterable[str]) -> Analysis:
     ranking = rank_fits(schedules, pieces, automatic, best)
-    notes = (*notes, *status_notes(ranking.status[ranking.shown], "fit", _ADVICE), *map(warn, _cautions(ranking)))
+    notes = (*notes, *remarks(ranking))
     builders: dict[str, Callable[[Ranking], pd.DataFrame]] = {
         "summary": _summary,
         "parameters": parameter_table,
@@ -54,20 +50,6 @@ def predictions(ranking: Ranking, age: ArrayLike, model: str | None) -> pd.DataF
         return {"age": x[None], "fitted": fitted, "lower": lower, "upper": upper}
 
     return _stack(ranking, build, ranking.only(choice("model", model, ranking.names)) if model else None)
-
-
-def _cautions(ranking: Ranking) -> Iterator[str]:
-    fitted = ~np.isnan(ranking.rank)
-    if gapped := int(((ranking.schedules.missing > 0) & fitted.any(axis=1)).sum()):
-        yield (
-            f"Ages are missing in {plural(gapped, 'fitted schedule')} (see missing_ages). "
-            "There the TFR and mean age extend the curve over the gaps."
-        )
-    no_aicc = fitted & ranking.shown & np.isnan(ranking.measure("aicc"))
-    if no_aicc.any() and len(ranking.models) > 1:
-        yield f"There are too few ages for AICc in {plural(int(no_aicc.sum()), 'fit')}; these rank last, by SSE."
-    if ranking.pieces[0].fits[0].resampled and (failed := np.nansum(ranking.measure("failed_draws")[ranking.shown])):
-        yield failure_note(int(failed))
 
 
 def _stack(ranking: Ranking, build: _Build, shown: Array | None = None) -> pd.DataFrame:
@@ -94,9 +76,10 @@ def _summary(ranking: Ranking) -> pd.DataFrame:
         columns = {"status": fit.status, "rank": ranking.rank[rows, k], **fit.measures}
         columns |= {"aicc_weight": ranking.weight[rows, k], "n_ages": fit.data.seen.sum(axis=1)}
         columns |= {"missing_ages": missing[rows], "covariance_usable": ~np.isnan(fit.root[:, 0, 0])}
-        for name in ("tfr", "mean_age", "sd_age") if fit.resampled else ():
-            columns |= spread_columns(name, fit.resampled[name])
-        return {name: values[:, None] for name, values in {**columns, "detail": fit.detail}.items()}
+        for name, spread in fit.description_spreads().items():
+            columns |= spread_columns(name, spread)
+        columns |= {"covariance": fit.covariance, "detail": fit.detail}
+        return {name: values[:, None] for name, values in columns.items()}
 
     table = _stack(ranking, build)
     return table.astype({name: "Int64" for name in ("rank", "failed_draws") if name in table})
@@ -110,6 +93,7 @@ def parameter_table(ranking: Ranking, shown: Array | None = None) -> pd.DataFram
             "estimate": np.stack(list(reported.values()), axis=1),
             **spread_columns("", fit.parameter_spread()),
             "status": fit.status[:, None],
+            "covariance": fit.covariance[:, None],
         }
 
     return _stack(ranking, build, shown)
@@ -163,7 +147,7 @@ def _wins(ranking: Ranking) -> pd.DataFrame:
             "model": ranking.names,
             "wins": wins,
             "share": ratio(wins, wins.sum()),
-            "fitted": (~np.isnan(ranking.rank)).sum(axis=0),
+            "fitted": ranking.fitted.sum(axis=0),
             "median_rank": pd.DataFrame(ranking.rank).median(),
             "median_igf": pd.DataFrame(ranking.measure("igf")).median(),
         }

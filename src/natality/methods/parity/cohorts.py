@@ -1,42 +1,140 @@
 """Redrawing a cohort as women who pass from one birth order to the next.
 
-Rates fix how many women have each birth and when, but not which women. That matters to the mean age of all
-births alone, and is settled by the usual spacing: a next birth is likeliest two or three years after the last.
+Rates fix how many women have each birth and when, but not which women. That matters to the ages of all
+births together, and is settled by the usual spacing: a next birth is likeliest two or three years after the last.
 """
 
-import numpy as np
+from dataclasses import dataclass
 
-from natality.core.arrays import Array, split_rows
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array, frame_ids, ratio, split_rows
 from natality.core.batch import Batch
+from natality.core.sampling import counted
+from natality.errors import InputError
 from natality.methods.fitting.resampling import cohort_size, generators
-from natality.methods.parity.panel import Panel
+from natality.methods.parity.panel import Panel, arranged_orders, order_numbers
 from natality.methods.parity.progression import impossible
 
 _USUAL_SPACING = 2.5  # years from one birth to the likeliest time of the next
 _LATE_RISK = 0.005  # what is left of the relative risk long after a birth
 _NOBODY = 1e-12
+_ALIKE = 0.02  # of a schedule's births, by which its orders may fail to add up to it
+
+
+@dataclass(frozen=True)
+class _Step:
+    """How women go on to one birth order. Matrices are (age at this birth, age at the one before)."""
+
+    closed: bool
+    chance: Array  # for a woman who is still waiting; in an open order, her mean number of births
+    flow: Array  # the births to expect of a woman from the time of the birth before
+    stray: Array  # by age: births that nobody in the cohort is at risk of, as migrants can have
+    expected: Array  # all the births by age
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One cohort's schedules by order, in a panel's arrangement, and the steps that its women take."""
+
+    orders: Batch
+    women: int
+    steps: list[_Step]
+
+    @classmethod
+    def of(cls, orders: Batch) -> "Cohort | None":
+        """None where no women could have had these births."""
+        assert orders.exposure is not None
+        panel, shares = Panel(orders.keys), np.nan_to_num(orders.rates * orders.width)
+        if impossible(panel, shares.sum(axis=1))[0] or not shares.any() or not counted(orders).all():
+            return None
+        women = cohort_size(shares.sum(axis=0) / orders.width, orders.exposure[0], orders.width)
+        steps, arrived, readiness = [], np.array([float(women)]), np.ones((len(orders.age), 1))
+        for own, closed in zip(shares, panel.closed, strict=True):
+            steps.append(_step(arrived, women * own, readiness, closed))
+            arrived, readiness = steps[-1].expected, _readiness(orders)
+        return cls(orders, women, steps)
+
+    def draws(self, count: int, seed: int) -> Array:
+        """Rates (orders, count, ages) of other cohorts of as many women."""
+        rng, arrived, draws = next(generators(self.orders, seed)), np.full((count, 1), self.women), []
+        for step, rates in zip(self.steps, self.orders.rates, strict=True):
+            arrived = _next_births(arrived, step, rng)
+            draws.append(np.where(step.expected > 0, ratio(arrived, step.expected), 1) * rates)
+        return np.stack(draws)
+
+    def covariance(self, first: int) -> Array:
+        """Of one woman's births by age, counting the orders from the row ``first`` on."""
+        ages = len(self.orders.age)
+        products, mean = np.zeros((ages, ages)), np.zeros(ages)
+        # By age at the latest birth: the share of women, that share without strays, and their earlier births.
+        before, own, earlier = np.ones(1), np.ones(1), np.zeros((1, ages))
+        for row, step in enumerate(self.steps):
+            births, own, earlier = step.expected / self.women, step.flow @ own, step.flow @ earlier
+            if row >= first:
+                repeats = 0 if step.closed else (step.flow * before) @ step.flow.T
+                products += np.diag(births) + earlier + earlier.T + repeats
+                mean, earlier = mean + own, earlier + np.diag(births)
+            before = births
+        return products - np.outer(mean, mean)
+
+
+@dataclass(frozen=True)
+class Births:
+    """A schedule that is the sum of a cohort's orders from the row ``first`` on."""
+
+    cohort: Cohort
+    first: int
+    rates: Array
+
+    def covariance(self) -> Array:
+        return self.cohort.covariance(self.first)
+
+    def draws(self, count: int, seed: int) -> Array:
+        total = np.nansum(self.cohort.orders.rates[self.first :], axis=0)
+        drawn = np.nansum(self.cohort.draws(count, seed)[self.first :], axis=0)
+        return np.where(total > 0, ratio(drawn, total), 1) * self.rates
 
 
 def follow_women(schedules: Batch, draws: Array, seed: int) -> None:
     """Replace the independent draws of each possible cohort's orders with joint ones."""
-    assert schedules.exposure is not None
-    panel = Panel(schedules.keys)
-    shares = np.nan_to_num(schedules.rates * schedules.width)
-    possible = ~impossible(panel, shares.sum(axis=1))
-    streams = generators(schedules.take(panel.first), seed)
-    for rows, rng, real in zip(split_rows(panel.population), streams, possible, strict=True):
-        if real and shares[rows].any():
-            women = cohort_size(
-                shares[rows].sum(axis=0) / schedules.width, schedules.exposure[rows[0]], schedules.width
-            )
-            # Women at the parity before, by their age on reaching it: simulated, and expected.
-            arrived, expected = np.full((draws.shape[1], 1), women), np.array([float(women)])
-            for row in rows:
-                readiness = _readiness(schedules) if len(expected) > 1 else np.ones((len(schedules.age), 1))
-                arrived, expected = _next_births(
-                    arrived, expected, women * shares[row], readiness, panel.closed[row], rng
-                )
-                draws[row] = np.where(expected > 0, arrived / np.maximum(expected, 1e-300), 1) * schedules.rates[row]
+    for rows in split_rows(Panel(schedules.keys).population):
+        if cohort := Cohort.of(schedules.take(rows)):
+            own = schedules.present[rows].any(axis=0)
+            draws[np.ix_(rows, np.arange(draws.shape[1]), own)] = cohort.draws(draws.shape[1], seed)
+
+
+def lives_of(schedules: Batch, whole: Batch) -> list[Births | None]:
+    """For each schedule of all births or of an open order, its cohort's women, if ``whole`` has their orders."""
+    if not (whole.is_cohort and whole.has_counts and "order" in whole.keys) or whole.clusters:
+        return []
+    names = [key for key in whole.keys if key != "order"]
+    families = split_rows(frame_ids(whole.keys[names]))
+    by_name = dict(
+        zip(map(tuple, whole.keys[names].iloc[[rows[0] for rows in families]].to_numpy()), families, strict=True)
+    )
+    orders = (
+        schedules.keys["order"].astype(str) if "order" in schedules.keys else pd.Series("all", schedules.keys.index)
+    )
+    first = np.maximum(order_numbers(orders.to_frame("order")) - 1, 0)
+    lives: list[Births | None] = [None] * len(schedules)
+    for row in np.flatnonzero(~orders.str.isdigit() & counted(schedules)):
+        family = whole.take(by_name[tuple(schedules.keys[names].iloc[row])])
+        lives[row] = _births(schedules.rates[row, schedules.present[row]], family, first[row])
+    return lives
+
+
+def _births(rates: Array, family: Batch, first: int) -> Births | None:
+    try:
+        orders, _ = arranged_orders(family, None)
+    except InputError:
+        return None
+    if not family.present.all():
+        return None
+    unexplained = np.abs(np.nan_to_num(rates) - np.nansum(orders.rates[first:], axis=0)).sum()
+    cohort = Cohort.of(orders) if unexplained <= _ALIKE * np.nansum(rates) else None
+    return Births(cohort, first, rates) if cohort else None
 
 
 def _readiness(schedules: Batch) -> Array:
@@ -47,27 +145,34 @@ def _readiness(schedules: Batch) -> Array:
     return np.where(years >= 0, since**2 * np.exp(-2 * since / _USUAL_SPACING) + _LATE_RISK, 0)
 
 
-def _next_births(
-    arrived: Array, expected: Array, wanted: Array, readiness: Array, closed: bool, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """Simulated (draws, ages) and expected births of the next order, the latter being ``wanted`` if it can be."""
-    arrived, expected = arrived.copy(), expected.copy()
-    births, means = np.zeros((len(arrived), len(wanted)), dtype=np.int64), np.zeros(len(wanted))
+def _step(arrived: Array, wanted: Array, readiness: Array, closed: bool) -> _Step:
+    """The step that gives the ``wanted`` births by age if it can, from women by their age at the birth before."""
+    chance, flow = np.zeros(readiness.shape), np.zeros(readiness.shape)
+    stray, waiting = np.zeros(len(wanted)), np.ones(len(arrived))
     for x in np.flatnonzero(wanted):
-        ready = np.flatnonzero(readiness[x] * expected > _NOBODY)
-        risk, women = readiness[x, ready], expected[ready]
+        ready = np.flatnonzero(readiness[x] * arrived * waiting > _NOBODY)
+        risk, women = readiness[x, ready], (arrived * waiting)[ready]
         if not len(ready):
-            # Migrants can have a birth of an order that nobody in the cohort is at risk of.
-            births[:, x], means[x] = rng.poisson(wanted[x], len(arrived)), wanted[x]
-        elif closed:
-            chance = _chances(risk, women, wanted[x])
-            moved = rng.binomial(arrived[:, ready], chance)
-            births[:, x], means[x] = moved.sum(axis=1), women @ chance
-            arrived[:, ready] -= moved
-            expected[ready] *= 1 - chance
+            stray[x] = wanted[x]
         else:
-            births[:, x], means[x] = rng.poisson(arrived[:, ready] @ risk * (wanted[x] / (women @ risk))), wanted[x]
-    return births, means
+            chance[x, ready] = _chances(risk, women, wanted[x]) if closed else risk * (wanted[x] / (women @ risk))
+        flow[x] = chance[x] * waiting
+        waiting *= 1 - chance[x] * closed
+    return _Step(closed, chance, flow, stray, flow @ arrived + stray)
+
+
+def _next_births(arrived: Array, step: _Step, rng: np.random.Generator) -> Array:
+    """Simulated births (draws, ages), from women (draws, age at the birth before)."""
+    waiting, births = arrived.copy(), np.zeros((len(arrived), len(step.expected)), dtype=np.int64)
+    for x in np.flatnonzero(step.expected):
+        ready = np.flatnonzero(step.chance[x])
+        if step.closed and len(ready):
+            moved = rng.binomial(waiting[:, ready], step.chance[x, ready])
+            births[:, x] = moved.sum(axis=1)
+            waiting[:, ready] -= moved
+        else:
+            births[:, x] = rng.poisson(waiting @ step.chance[x] + step.stray[x])
+    return births
 
 
 def _chances(risk: Array, women: Array, wanted: float) -> Array:

@@ -8,8 +8,8 @@ from scipy.special import chdtrc
 
 from natality.core.arrays import Array, frame_ids, ratio, split_rows
 from natality.core.keys import conditions, matching
+from natality.core.limits import NORMAL_REACH
 from natality.errors import InputError
-from natality.methods.fitting.covariance import NORMAL_REACH
 from natality.methods.parity.panel import Panel
 
 

@@ -1,6 +1,6 @@
 """Mitra's distribution of family size: each year of age is an independent trial."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,12 +10,16 @@ import pandas as pd
 from natality.core.analysis import Analysis, Columns, LazyTables, long_form
 from natality.core.arrays import Array, ratio, row_sums, single_years
 from natality.core.batch import FERTILE_FROM, Batch
-from natality.core.keys import keyed, labels_of
+from natality.core.keys import Where, keyed, labels_of
+from natality.core.limits import spread_columns
 from natality.core.notes import say, status_notes, warn
 from natality.errors import InputError
-from natality.methods.fitting.resampling import failure_note, spread_columns
+from natality.methods.fitting.noise import Lives
+from natality.methods.fitting.resampling import failure_note
+from natality.methods.parity.cohorts import lives_of
 from natality.methods.parity.panel import all_orders
-from natality.methods.parity.replicates import Replicates, as_probability
+from natality.methods.parity.progression import PERIOD_CAUTION
+from natality.methods.parity.replicates import Replicates
 
 _POWERS = 10
 _CAUTION = (
@@ -81,17 +85,19 @@ class _Part:
     summary: Columns
 
 
-def analyse_sizes(schedules: Batch, trials: Trials, replicates: Replicates) -> Analysis:
-    notes = [*schedules.notes, warn(_CAUTION)]
+def analyse_sizes(whole: Batch, where: Where, trials: Trials, replicates: Replicates) -> Analysis:
+    schedules = whole.select(where)
+    notes = [*schedules.notes, warn(_CAUTION), *([] if schedules.is_cohort else [warn(PERIOD_CAUTION)])]
     if "order" in schedules.keys:
         notes.append(say("This file has birth orders, from which 'natality orders' gives the actual family sizes."))
         schedules = all_orders(schedules)
     _check(schedules, trials.sterile)
-    parts = []
+    parts, lives = [], lives_of(schedules, whole) if replicates.draws else []
     for rows, grid in schedules.grids():
         every = np.arange(len(rows))
         for own in replicates.parts(every) if replicates.wanted(grid) else [every]:
-            parts.append(_estimate(rows[own], grid.take(own), trials, replicates))
+            women = lives and [lives[row] for row in rows[own]]
+            parts.append(_estimate(rows[own], grid.take(own), women, trials, replicates))
     if replicates.wanted(schedules):
         notes.append(say(replicates.note(schedules)))
     if failed := sum(int(np.sum(part.summary.get("failed_draws", 0))) for part in parts):
@@ -100,7 +106,7 @@ def analyse_sizes(schedules: Batch, trials: Trials, replicates: Replicates) -> A
     notes += status_notes(schedules.status(), "schedule", advice)
     builders = {"sizes": _sizes, "summary": _summary, "by_age": _reached, "mitra": _mitra}
     tables = {name: partial(build, schedules.keys, parts, trials) for name, build in builders.items()}
-    return Analysis("family-size", schedules.keys, LazyTables(tables), tuple(notes))
+    return Analysis("family-size", schedules.keys, LazyTables(tables), tuple(notes), schedules)
 
 
 def _check(schedules: Batch, sterile: float) -> None:
@@ -115,7 +121,9 @@ def _check(schedules: Batch, sterile: float) -> None:
         )
 
 
-def _estimate(rows: Array, schedules: Batch, trials: Trials, replicates: Replicates) -> _Part:
+def _estimate(
+    rows: Array, schedules: Batch, lives: Sequence[Lives | None], trials: Trials, replicates: Replicates
+) -> _Part:
     status = schedules.status()
     void = (status == "no_data") | schedules.early_gap()
     full = np.where(void[:, None], np.nan, trials.completed(schedules.rates, schedules.width))
@@ -125,12 +133,14 @@ def _estimate(rows: Array, schedules: Batch, trials: Trials, replicates: Replica
     summary = {"tfr": tfr, "childless": full[:, 0], "variance": row_sums(full * (children - tfr[:, None]) ** 2)}
     if replicates.wanted(schedules):
         drawn = np.concatenate(
-            [_drawn(draws, schedules.width, trials) for draws in replicates.rates(schedules)], axis=1
+            [_drawn(draws, schedules.width, trials) for draws in replicates.rates(schedules, lives=lives)], axis=1
         )
         by_size = np.moveaxis(trials.pooled(drawn), 1, 2).reshape(shares.size, -1)
-        spread = spread_columns("", as_probability(replicates.spread(schedules, shares.ravel(), by_size)))
+        flat = shares.ravel()
+        spread = spread_columns("", replicates.probability(flat, replicates.spread(schedules, flat, by_size)))
         sizes |= {name: values.reshape(shares.shape) for name, values in spread.items()}
-        summary |= spread_columns("tfr", replicates.spread(schedules, tfr, row_sums(drawn * children)))
+        total = replicates.spread(schedules, tfr, row_sums(drawn * children))
+        summary |= spread_columns("tfr", replicates.positive(tfr, total))
         summary |= {f"childless_{name}": sizes[name][:, 0] for name in spread}
         if replicates.draws:
             summary["failed_draws"] = np.isnan(drawn[:, :, 0]).sum(axis=1) * ~void

@@ -14,6 +14,10 @@ from natality.methods.parity.order_tables import Findings, orders_analysis
 from natality.methods.parity.panel import Panel, by_order
 
 _FASTEST = 200.0  # births per woman-year at one parity
+_SYNTHETIC = (
+    "A period fertility table follows imagined women through one period's rates. "
+    "Its figure is not the share of real women who stay childless."
+)
 
 
 def life_table(rates: Array, closed: int, width: Array) -> tuple[Array, Array]:
@@ -68,6 +72,5 @@ def fertility_table(conditional: Batch, clustering: Clustering) -> Analysis:
         "births": implied[rows, columns] * schedules.width[columns],
     }
     findings = Findings(Estimates.observed(implied_schedules), np.arange(len(rates)))
-    return orders_analysis(
-        findings, clustering, [*conditional.notes, *said], extra={"table": keyed(panel.keys, rows, table)}
-    )
+    extra = {"table": keyed(panel.keys, rows, table)}
+    return orders_analysis(findings, clustering, [*conditional.notes, *said], extra=extra, on_periods=_SYNTHETIC)

@@ -1,7 +1,7 @@
 """The tables of an analysis by birth order."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -11,18 +11,18 @@ import pandas as pd
 from natality.core.analysis import Analysis, LazyTables
 from natality.core.arrays import Array, ratio
 from natality.core.keys import keyed, matching
+from natality.core.limits import Spread, spread_columns
 from natality.core.notes import status_notes, warn
 from natality.core.rate_tables import age_columns
-from natality.methods.fitting.estimate import Spread
-from natality.methods.fitting.resampling import failure_note, spread_columns
+from natality.methods.fitting.resampling import failure_note
 from natality.methods.parity.clustering import Clustering
 from natality.methods.parity.estimates import Estimates
 from natality.methods.parity.laws import LANDMARKS
 from natality.methods.parity.panel import Panel
-from natality.methods.parity.progression import Sizes, impossible, progression
-from natality.methods.parity.replicates import as_probability
+from natality.methods.parity.progression import PERIOD_CAUTION, Sizes, impossible, progression
 from natality.methods.parity.tempo import adjusted
 
+_BY_ORDER = ("quantum", "ppr", "mean_age", "sd_age", "variance", *LANDMARKS, "gap")  # what a curve also gives
 _ADVICE = {
     "not_a_distribution": "first births exceed 1 or the quanta rise, so no cohort could have these rates and "
     "the probabilities are left empty. 'natality fertility-table' always gives a distribution.",
@@ -42,6 +42,7 @@ class Findings:
     unstable: Array | None = None
     spreads: dict[str, Spread] = field(default_factory=dict)
     failed: Array | None = None
+    beside: Estimates | None = None  # from curves, where the estimates themselves are observed
 
     @property
     def quantum(self) -> Array:
@@ -54,6 +55,7 @@ def orders_analysis(
     notes: Iterable[str],
     orders: Any = None,
     extra: Mapping[str, pd.DataFrame] | None = None,
+    on_periods: str = PERIOD_CAUTION,
 ) -> Analysis:
     """``orders`` selects the birth orders that the tables by order hold."""
     made = _Tables(findings, orders)
@@ -62,10 +64,12 @@ def orders_analysis(
     if len(made.kept) > 1:
         tables |= {name: partial(made.clusters, clustering, name) for name in ("groups", "linkage")}
     tables |= {name: table.copy for name, table in (extra or {}).items()}
-    notes = [*notes, *status_notes(made.status[made.kept], "population", _ADVICE)]
+    schedules = findings.estimates.schedules
+    notes = [*notes, *([] if schedules.is_cohort else [warn(on_periods)])]
+    notes += status_notes(made.status[made.kept], "population", _ADVICE)
     if findings.failed is not None and (failed := int(findings.failed[made.kept].sum())):
         notes.append(warn(failure_note(failed)))
-    return Analysis("orders", made.panel.populations.iloc[made.kept], LazyTables(tables), tuple(notes))
+    return Analysis("orders", made.panel.populations.iloc[made.kept], LazyTables(tables), tuple(notes), schedules)
 
 
 class _Tables:
@@ -79,6 +83,9 @@ class _Tables:
         self._figures = self._derive(findings.quantum)
         self._unadjusted = {} if findings.pace is None else self._derive(findings.estimates.quantum)
         self.status, self._order_status = self._statuses()
+        self._curves = findings.beside or findings.estimates
+        self._curved = self._curves.model != "none"
+        self._beside = findings.beside and _Tables(replace(findings, estimates=findings.beside, beside=None), orders)
 
     def _derive(self, quantum: Array) -> dict[str, Array]:
         panel = self.panel
@@ -102,7 +109,7 @@ class _Tables:
             "unstable_tempo": unstable,
             "incomplete": data == "incomplete",
             "not_a_distribution": impossible(panel, found.quantum)[panel.population],
-            **{name: own == name for name in ("not_converged", "negative_rates", "on_bound")},
+            **{name: own == name for name in ("extrapolated", "not_converged", "negative_rates", "on_bound")},
         }
         by_population = np.select([panel.any(rows) for rows in faults.values()], list(faults), "ok")
         return by_population.astype(object), np.select(list(faults.values()), list(faults), own)
@@ -116,23 +123,30 @@ class _Tables:
         for column, name in names.items() if self._found.spreads else ():
             spread = self._found.spreads[name]
             if name in ("probability", "childless") and void is not None:
-                se, lower, upper = (np.where(void, np.nan, values) for values in spread)
-                spread = as_probability((se, lower, upper))
-            elif name in ("ppr", "quantum"):
-                spread = (spread[0], np.where(spread[1] < 0, np.nan, spread[1]), spread[2])
+                se, lower, upper = np.where(void, np.nan, spread)
+                spread = se, lower, upper
             columns |= {key: values[rows] for key, values in spread_columns(column, spread).items()}
         return columns
+
+    def _with_fitted(
+        self, table: pd.DataFrame, made: Callable[["_Tables"], pd.DataFrame], names: Sequence[str], curved: Array
+    ) -> pd.DataFrame:
+        """The table with the curves' values of some columns, in the rows that are ``curved`` and have a value."""
+        if not self._beside:
+            return table
+        fitted = made(self._beside)
+        return table.assign(**{f"{name}_fitted": fitted[name].where(curved & table[name].notna()) for name in names})
 
     def orders(self) -> pd.DataFrame:
         estimates, panel, rows = self._found.estimates, self.panel, self._rows
         columns = {
-            "model": estimates.model,
+            "model": self._curves.model,
             "status": self._order_status,
             "quantum": self._figures["quantum"],
             "ppr": self._figures["ppr"],
             "mean_age": estimates.mean,
             "sd_age": np.sqrt(estimates.variance),
-            "igf": estimates.igf,
+            "igf": self._curves.igf,
             "variance": estimates.variance,
             **dict(zip(LANDMARKS, estimates.landmarks.T, strict=True)),
             "gap": estimates.mean - panel.previous(estimates.mean, np.nan),
@@ -140,16 +154,17 @@ class _Tables:
         if self._found.pace is not None:
             columns["tempo"] = self._found.pace
         extras = self._extras({name: name for name in ("quantum", "ppr", "mean_age")}, rows)
-        return keyed(panel.keys, rows, {name: values[rows] for name, values in columns.items()} | extras)
+        table = keyed(panel.keys, rows, {name: values[rows] for name, values in columns.items()} | extras)
+        return self._with_fitted(table, _Tables.orders, _BY_ORDER, self._curved[rows])
 
     def sizes(self) -> pd.DataFrame:
         sizes = Sizes.of(self.panel)
         rows = np.flatnonzero(np.isin(sizes.population, self.kept))
+        population = sizes.population[rows]
         columns = {"children": sizes.label[rows], "probability": self._figures["probability"][rows]}
         columns |= self._extras({"": "probability"}, rows, self._figures["void"][sizes.population])
-        return keyed(
-            self.panel.populations, sizes.population[rows], columns | {"status": self.status[sizes.population[rows]]}
-        )
+        table = keyed(self.panel.populations, population, columns | {"status": self.status[population]})
+        return self._with_fitted(table, _Tables.sizes, ["probability"], self.panel.any(self._curved)[population])
 
     def ages(self) -> pd.DataFrame:
         estimates, schedules, panel = self._found.estimates, self._schedules, self.panel
@@ -159,15 +174,16 @@ class _Tables:
         conditional = ratio(np.where(rates < 0, np.nan, rates) * schedules.width[columns], estimates.quantum[rows])
         probability = np.where(estimates.quantum[rows] == 0, 0 * rates, conditional * self._figures["quantum"][rows])
         ages = age_columns(schedules.age[columns], schedules.width[columns])
-        table = {
+        by_age = {
             "age": ages["age"],
             "probability": np.where(self._figures["void"][panel.population[rows]], np.nan, probability),
             "conditional": conditional,
             "width": ages["width"],
             "observed": np.where(estimates.given, np.nan, schedules.rates[rows, columns]),
-            "fitted": np.where(estimates.model[rows] == "none", np.nan, rates),
+            "fitted": np.where(self._curved[rows], self._curves.rates[rows, columns], np.nan),
         }
-        return keyed(panel.keys, rows, table)
+        table = keyed(panel.keys, rows, by_age)
+        return self._with_fitted(table, _Tables.ages, ["probability", "conditional"], self._curved[rows])
 
     def summary(self) -> pd.DataFrame:
         figures, kept = self._figures, self.kept
@@ -176,7 +192,8 @@ class _Tables:
         columns |= self._extras(names, kept, figures["void"])
         if self._found.failed is not None:
             columns["failed_draws"] = self._found.failed[kept]
-        return keyed(self.panel.populations, kept, columns)
+        table = keyed(self.panel.populations, kept, columns)
+        return self._with_fitted(table, _Tables.summary, list(names), self.panel.any(self._curved)[kept])
 
     def parameters(self) -> pd.DataFrame:
         parts = [
@@ -189,7 +206,7 @@ class _Tables:
                     "se": se.ravel(),
                 }
             )
-            for rows, curve, theta, se in self._found.estimates.parameters
+            for rows, curve, theta, se in self._curves.parameters
             if len(rows)
         ]
         table = pd.concat(parts) if parts else pd.DataFrame(columns=["row", "model", "parameter", "estimate", "se"])

@@ -9,10 +9,10 @@ from natality.core.analysis import Analysis
 from natality.core.arrays import Array, frame_ids
 from natality.core.batch import Batch
 from natality.core.keys import Where, conditions, matching
+from natality.core.limits import Spread
 from natality.core.notes import say, warn
 from natality.errors import InputError, plural
 from natality.methods.curves.formula import Formula
-from natality.methods.fitting.estimate import Spread
 from natality.methods.fitting.parallel import Workers
 from natality.methods.fitting.resampling import scheme
 from natality.methods.parity.clustering import Clustering
@@ -25,6 +25,11 @@ from natality.methods.parity.replicates import Replicates
 from natality.methods.parity.tempo import Tempo, adjusted, tempo_key
 
 _COMPARISON_DRAWS = 1000
+_MOST_HELD = 10_000_000  # draws times the schedules that must be held together: about a gigabyte at the peak
+_ROUNDING = 1e-9  # of a share
+_OBSERVED = (
+    "The figures come from the observed rates. Those of the curve in the column model are in the columns *_fitted."
+)
 # What each quantity has a row for.
 _LEVELS = {"quantum": "order", "ppr": "order", "mean_age": "order", "probability": "size"}
 
@@ -53,6 +58,9 @@ def analyse_orders(schedules: Batch, where: Where, plan: OrdersPlan) -> Analysis
     estimates = estimate_orders(schedules, shown & Panel(schedules.keys).closed, plan.model, plan.workers)
     notes += _outside_notes(estimates)
     findings = Findings(estimates, np.flatnonzero(shown))
+    if plan.model == "auto":
+        findings = Findings(Estimates.observed(schedules), findings.shown, beside=estimates)
+        notes += [say(_OBSERVED)] if (estimates.model != "none").any() else []
     if plan.tempo:
         tempo = Tempo.of(schedules, plan.tempo, plan.one_sided, surveyed)
         pace, unstable = tempo.pace(schedules.rates[:, None, :], schedules.age, schedules.width)
@@ -110,7 +118,9 @@ def _with_uncertainty(
     spreads = {name: np.full((3, len(values)), np.nan) for name, values in point.items()}
     failed = np.zeros(len(panel.first), dtype=int)
     deviations: dict[int, Array] = {}
-    for rows in replicates.parts(frame_ids(schedules.keys.drop(columns=apart))):
+    unit = frame_ids(schedules.keys.drop(columns=apart))
+    _check_size(replicates.draws, max(np.bincount(unit).max(), len(findings.shown) if plan.compare else 0))
+    for rows in replicates.parts(unit):
         if not np.isin(rows, findings.shown).any():
             continue
         part = schedules.take(rows)
@@ -124,7 +134,10 @@ def _with_uncertainty(
             deviations |= dict(zip(rows.tolist(), own, strict=True))
     findings = replace(
         findings,
-        spreads={name: _as_spread(values) for name, values in spreads.items()},
+        spreads={
+            name: _within_range(name, point[name][:, 0], (se, lower, upper), replicates, schedules)
+            for name, (se, lower, upper) in spreads.items()
+        },
         failed=failed * ~np.isnan(point["tfr"][:, 0]) if replicates.draws else None,
     )
     return (
@@ -134,8 +147,26 @@ def _with_uncertainty(
     )
 
 
-def _as_spread(values: Array) -> Spread:
-    return values[0], values[1], values[2]
+def _check_size(draws: int, together: int) -> None:
+    if draws * together > _MOST_HELD:
+        raise InputError(
+            f"--tempo and --compare need the draws of {together:,} schedules at once, which allows --bootstrap "
+            f"{_MOST_HELD // together} at most. Lower it, or choose fewer populations with --where."
+        )
+
+
+def _within_range(name: str, estimate: Array, spread: Spread, replicates: Replicates, schedules: Batch) -> Spread:
+    """Limits that the quantity can have. Only a cohort's quanta and PPRs are probabilities."""
+    if name in ("probability", "childless"):
+        return replicates.probability(estimate, spread, counted=schedules.is_cohort)
+    if name in ("mean_age", "overall_age"):
+        return spread
+    positive = replicates.positive(estimate, spread)
+    if name == "tfr" or not schedules.is_cohort:
+        return positive
+    is_share = Panel(schedules.keys).closed & (estimate <= 1 + _ROUNDING)
+    se, lower, upper = np.where(is_share, replicates.probability(np.minimum(estimate, 1), spread), positive)
+    return se, lower, upper
 
 
 def _quantities(panel: Panel, quantum: Array, mean: Array) -> dict[str, Array]:

@@ -156,6 +156,12 @@ def _terms(schedules: Batch, keys: pd.DataFrame, population: Array) -> tuple[_Te
 
 def by_order(schedules: Batch, max_order: int | None) -> tuple[Batch, list[str]]:
     """The schedules in a panel's arrangement, with orders past ``max_order`` pooled into an open one."""
+    schedules, notes = arranged_orders(schedules, max_order)
+    return schedules, [say(note) for note in notes]
+
+
+def arranged_orders(schedules: Batch, max_order: int | None) -> tuple[Batch, list[str]]:
+    """The same, with the notes left unsaid."""
     keys = schedules.keys.astype({"order": str}) if "order" in schedules.keys else None
     if keys is None or not order_numbers(keys).any():
         raise InputError(
@@ -172,7 +178,7 @@ def by_order(schedules: Batch, max_order: int | None) -> tuple[Batch, list[str]]
     labels = [f"{k}+" if plus else str(k) for k, plus in zip(order[first], is_open[first], strict=True)]
     panel = Panel(keys.drop(columns="order").iloc[rows[first]].reset_index(drop=True).assign(order=labels))
     panel.check()
-    return summed(schedules, signs, rows, target, panel.keys), [say(note) for note in notes]
+    return summed(schedules, signs, rows, target, panel.keys), notes
 
 
 def all_orders(schedules: Batch) -> Batch:

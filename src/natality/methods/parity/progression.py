@@ -8,6 +8,10 @@ from natality.core.arrays import Array, ratio
 from natality.methods.parity.panel import Panel
 
 _ROUNDING = 1e-12
+PERIOD_CAUTION = (
+    "Summed period rates are not the share of women who stay childless, or who have so many children: no cohort "
+    "lived through them. Rates are taken as a period's unless a key names a cohort."
+)
 
 
 @dataclass(frozen=True)

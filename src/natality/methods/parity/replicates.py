@@ -1,15 +1,15 @@
 """Replicates of a batch's rates, by jackknife or bootstrap, and the uncertainty that they show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from natality.core.arrays import Array, chunks, ratio, split_rows
 from natality.core.batch import Batch
-from natality.methods.fitting.covariance import NORMAL_REACH
-from natality.methods.fitting.estimate import Spread
-from natality.methods.fitting.resampling import draw_rates, scheme, scheme_note, spread_of
+from natality.core.limits import NORMAL_REACH, Spread, bent_above_zero, bent_within_one, on_log_scale, on_logit_scale
+from natality.methods.fitting.noise import Lives
+from natality.methods.fitting.resampling import blocks, draw_rates, scheme, scheme_note, spread_of
 from natality.methods.parity.cohorts import follow_women
 
 _ROWS = 40_000  # replicated schedules held at once
@@ -36,17 +36,20 @@ class Replicates:
             unit = (np.cumsum(np.bincount(unit)) * self.draws // _ROWS)[unit]
         return split_rows(np.unique(unit, return_inverse=True)[1])
 
-    def rates(self, schedules: Batch, noise: tuple[Array, Array] | None = None) -> Iterator[Array]:
+    def rates(
+        self, schedules: Batch, noise: tuple[Array, Array] | None = None, lives: Sequence[Lives | None] = ()
+    ) -> Iterator[Array]:
         """Blocks of shape (schedules, replicates, ages)."""
         if not self.draws:
             assert schedules.clusters
             for part in chunks(len(schedules.clusters[0].ids), _ROWS // len(schedules)):
                 yield np.stack([totals.left_out(part) for totals in schedules.clusters])
             return
-        draws = draw_rates(schedules, self.draws, self.seed, noise)
-        if scheme(schedules) == "women" and "order" in schedules.keys:
-            follow_women(schedules, draws, self.seed)
-        yield from (draws[:, part] for part in chunks(self.draws, _ROWS // len(schedules)))
+        for count, seed in blocks(self.draws, self.seed):
+            draws = draw_rates(schedules, count, seed, noise, lives)
+            if scheme(schedules) == "women" and "order" in schedules.keys:
+                follow_women(schedules, draws, seed)
+            yield from (draws[:, part] for part in chunks(count, _ROWS // len(schedules)))
 
     def spread(self, schedules: Batch, estimate: Array, values: Array) -> Spread:
         """For estimates (rows) and their replicates (rows, replicates)."""
@@ -58,6 +61,24 @@ class Replicates:
         reach = NORMAL_REACH * se
         return se, estimate - reach, estimate + reach
 
+    def positive(self, estimate: Array, spread: Spread) -> Spread:
+        """That spread, for a quantity that cannot be negative."""
+        se, lower, upper = spread
+        if self.draws:
+            return se, np.where(lower < 0, bent_above_zero(estimate, lower), lower), upper
+        return se, *on_log_scale(estimate, upper - estimate)
+
+    def probability(self, estimate: Array, spread: Spread, counted: bool = True) -> Spread:
+        """That spread, for a probability: one that is ``counted``, or else a difference of sums of rates."""
+        se, lower, upper = spread
+        if counted and not self.draws:
+            return se, *on_logit_scale(estimate, upper - estimate)
+        low, high = bent_within_one(estimate, lower, upper)
+        if self.draws:
+            low, high = np.where(lower < 0, low, lower), np.where(upper > 1, high, upper)
+        # Residuals can put most draws on one side of the estimate, and so both percentiles past one end.
+        return se, np.clip(low, 0, 1), np.clip(high, 0, 1)
+
     def deviations(self, schedules: Batch, estimate: Array, values: Array) -> Array:
         """D (rows, replicates), aligned across a whole batch, such that D D' is the covariance."""
         if self.draws:
@@ -67,9 +88,3 @@ class Replicates:
             return ratio(centred, np.sqrt(np.where(count >= self.draws / 2, np.maximum(count - 1, 0), 0)))
         assert schedules.clusters
         return schedules.clusters[0].deviations(estimate, values)
-
-
-def as_probability(spread: Spread) -> Spread:
-    """A limit that is no probability is left empty, since clipping it would hide that it was passed."""
-    se, lower, upper = spread
-    return se, np.where(lower < 0, np.nan, lower), np.where((upper > 1) | (upper < 0), np.nan, upper)

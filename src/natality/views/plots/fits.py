@@ -38,7 +38,7 @@ def _ranked(result: Analysis) -> list[tuple[str, int, list[Fit]]]:
     """Each fitted schedule's name, its row in its piece, and its fits from the best down."""
     ranking: Ranking = result.detail
     names, found = labels_of(result.keys), {}
-    drawn = ranking.shown & ~np.isnan(ranking.rank)
+    drawn = ranking.shown & ranking.fitted & ((ranking.place == 0) | ~np.isnan(ranking.rank))
     for piece in ranking.pieces:
         for own, row in enumerate(piece.rows):
             if fits := [piece.fits[k] for k in np.argsort(ranking.place[row]) if drawn[row, k]]:
@@ -58,6 +58,10 @@ def _observed(ax: Axes, fit: Fit, row: int) -> tuple[Array, Array]:
     return x, rates
 
 
+def _label(fit: Fit, row: int) -> str:
+    return text(fit.model.curve.name) + " (extrapolated)" * (fit.status[row] == "extrapolated")
+
+
 def _draw_fit(row: int, fits: list[Fit], ax: Axes) -> Axes:
     best, fine = fits[0].row(row), _fine(fits[0])
     x, rates = _observed(ax, best, 0)
@@ -68,7 +72,7 @@ def _draw_fit(row: int, fits: list[Fit], ax: Axes) -> Axes:
     names = [fit.model.curve.name for fit in fits]
     for k, fit in enumerate([fit for fit in fits if fit.model.curve.traits.same_as not in names][:_CURVES]):
         values = fit.model.curve.values(fine, fit.theta[[row]])[0]
-        ax.plot(fine, values, label=text(fit.model.curve.name), zorder=4 - k, **line(k))
+        ax.plot(fine, values, label=_label(fit, row), zorder=4 - k, **line(k))
     # The band may flare at the ends, and should not set the scale.
     low, high = ax.get_ylim()
     top = np.nanmax(rates)
@@ -95,7 +99,7 @@ def _draw_humps(row: int, fit: Fit, ax: Axes) -> None:
     assert curve.traits.humps
     _observed(ax, fit, row)
     parts = curve.traits.humps(x, *fit.theta[row])
-    ax.plot(x, sum(parts), label=text(curve.name), **line(0))
+    ax.plot(x, sum(parts), label=_label(fit, row), **line(0))
     for k, (label, part) in enumerate(zip(("earlier hump", "later hump"), parts, strict=True), 1):
         ax.plot(x, part, label=label, **line(k))
         ax.fill_between(x, part, color=COLOURS[k], alpha=0.12, linewidth=0)
@@ -115,6 +119,7 @@ def parameters(result: Analysis) -> list[Panel]:
         return []
     (key, middles), model = dated, result.tables["wins"]["model"][0]
     table = parameter_table(result.detail, result.detail.only(model))
+    table.loc[table["status"] == "extrapolated", ["estimate", "lower", "upper"]] = np.nan
     others = [other for other in result.keys if other != key]
 
     def draw(rows: Rows, ax: Axes) -> None:

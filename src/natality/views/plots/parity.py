@@ -54,9 +54,7 @@ def curves(result: Analysis) -> list[Panel]:
 def _errors(rows: Rows, name: str, prefix: str, scale: float = 1) -> np.ndarray | None:
     if f"{prefix}lower" not in rows:
         return None
-    # An empty lower limit is one that passed zero.
-    lower = np.where(np.isnan(rows[f"{prefix}se"]), np.nan, np.nan_to_num(rows[f"{prefix}lower"]))
-    return scale * np.maximum([rows[name] - lower, rows[f"{prefix}upper"] - rows[name]], 0)
+    return scale * np.maximum([rows[name] - rows[f"{prefix}lower"], rows[f"{prefix}upper"] - rows[name]], 0)
 
 
 def _draw_ppr(rows: Rows, ax: Axes) -> None:

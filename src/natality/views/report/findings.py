@@ -61,7 +61,7 @@ def curves(result: Analysis) -> list[str]:
     summary = result.tables["summary"]
     best = summary[(summary["rank"] == 1).fillna(False)]
     if best.empty:
-        return ["No curve could be fitted: the schedules have too few ages or no births."]
+        return ["No curve is best: the schedules have too few ages, too wide gaps or no births."]
     if len(best) > FEW:
         top = result.tables["wins"].iloc[0]
         good = (best["igf"] >= _GOOD_IGF).mean()
@@ -83,10 +83,11 @@ def curves(result: Analysis) -> list[str]:
 def childless(result: Analysis, basis: str) -> list[str]:
     summary, sizes = result.tables["summary"], result.tables["sizes"]
     usable = summary[summary["status"] == "ok"]
-    found = []
+    found, lived = [], result.detail.is_cohort
+    stay = "stay" if lived else "would stay"
     if len(usable) > FEW:
         found.append(
-            f"{basis[0].upper()}{basis[1:]}, the share of women who stay childless runs from "
+            f"{basis[0].upper()}{basis[1:]}, the share of women who {stay} childless runs from "
             f"{_range(result, usable, 'childless', '.1%')}."
         )
     elif len(usable):
@@ -97,10 +98,12 @@ def childless(result: Analysis, basis: str) -> list[str]:
             found.append(
                 _lead(
                     name,
-                    f"{basis}, {row['childless']:.1%} of women stay childless, and the commonest number of "
+                    f"{basis}, {row['childless']:.1%} of women {stay} childless, and the commonest number of "
                     f"children is {common['children']} ({common['probability']:.1%}).",
                 )
             )
+    if found and not lived:
+        found.append("That describes a period's rates. It is not the share of any real cohort who stay childless.")
     if void := int((summary["status"] == "not_a_distribution").sum()):
         found.append(
             f"In {plural(void, 'population')} the rates by order describe no possible cohort, so no family "

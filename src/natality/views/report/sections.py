@@ -74,7 +74,7 @@ def curves(result: Analysis) -> Section:
     return Section("Curves", result, findings.curves(result), figures, tables, method, sources)
 
 
-def orders(result: Analysis, from_table: bool = False) -> Section:
+def orders(result: Analysis, from_table: bool = False, given: bool = False) -> Section:
     figures = {
         "curves": "Rates by birth order: observed as points, and a fitted curve as a thick line.",
         "ppr": "The share of women with some number of children who go on to have another.",
@@ -93,8 +93,9 @@ def orders(result: Analysis, from_table: bool = False) -> Section:
         "period's conditional rates."
         if from_table
         else (
-            "Each quantum comes from the curve named in the column model, or from the observed rates where that "
-            "says none."
+            "Each quantum comes from the curve named in the column model."
+            if given
+            else "Each quantum is the sum of the observed rates. The column model names the curve that is drawn."
         )
     )
     return Section(

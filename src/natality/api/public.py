@@ -1,0 +1,14 @@
+"""The public names, which ``natality`` loads from here when the first is asked for."""
+
+# ruff: noqa: F401
+from natality.api.curves import Curve, curve, models
+from natality.api.parity import birth_orders, cluster, family_size, fertility_table
+from natality.api.rates import fit, graduate, read, survey_rates
+from natality.api.report import report
+from natality.api.waits import first_birth
+from natality.bundled.catalogue import examples
+from natality.errors import InputError
+from natality.methods.first_birth.distribution import FirstBirthDistribution
+from natality.methods.parity.laws import SplitNormal
+from natality.results import FirstBirthResult, FitResult, Result
+from natality.schedules import Schedules

@@ -1,0 +1,94 @@
+"""The subcommands, and how their notes and errors reach standard error."""
+
+import logging
+import os
+import sys
+import textwrap
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from natality._version import __version__
+from natality.cli.output import is_caution
+from natality.core.notes import LOG
+from natality.errors import InputError
+from natality.views.terminal import screen_width
+
+COMMANDS = (
+    "read",
+    "fit",
+    "orders",
+    "family-size",
+    "fertility-table",
+    "first-birth",
+    "rates",
+    "graduate",
+    "report",
+    "models",
+    "examples",
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"natality {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Model human fertility from the file that you have. Try: natality fit example:ireland"""
+
+
+def application(arguments: list[str]) -> typer.Typer:
+    helping = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings=helping,
+    )
+    # Building every command's options would take longer than a small fit.
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        app.command(name)(import_module(f"natality.cli.{name.replace('-', '_')}").command)
+    return app
+
+
+def _tell(kind: str, text: str) -> None:
+    line = f"{kind}: {text}"
+    if sys.stderr.isatty():
+        line = textwrap.fill(
+            line, screen_width(), subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+        )
+    print(line, file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self.seen:
+            self.seen.add(text)
+            _tell("warning" if is_caution(record) else "note", text)
+
+
+def execute(app: typer.Typer, arguments: list[str]) -> None:
+    handler = _Notes()
+    LOG.addHandler(handler)
+    try:
+        app(arguments, prog_name="natality")
+    except InputError as error:
+        _tell("error", str(error))
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    finally:
+        LOG.removeHandler(handler)

@@ -1,0 +1,92 @@
+"""How each schedule's rates vary by chance, as far as the data say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from natality.core.arrays import Array, ratio
+from natality.core.batch import Batch
+from natality.core.sampling import counted, is_saved_survey, once_in_a_life
+
+# The values of the column ``covariance``, and what each says of the limits.
+KINDS = {
+    "poisson": "take the births as Poisson counts",
+    "cohort": "allow for a cohort's women having each birth once",
+    "clusters": "come from the jackknife over the survey's clusters",
+    "rate_se": "take the survey's rates as independent, with their standard errors. Its women's file gives better ones",
+    "residuals": "come from the residuals. With rates alone they measure misfit, not sampling error; "
+    "give --exposure FILE for that",
+}
+
+
+class Lives(Protocol):
+    """The women of a cohort, whose births of several orders add up to one schedule."""
+
+    def covariance(self) -> Array:
+        """Of one woman's births (ages, ages)."""
+
+    def draws(self, count: int, seed: int) -> Array:
+        """The schedule's rates (count, ages) in other such cohorts."""
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Arrays have a row for each schedule of one age grid."""
+
+    kind: Array
+    exposure: Array
+    freedom: Array  # of the estimate of the covariance; infinite where it is known
+    covariance: Array | None  # (rows, ages, ages) of the rates, where it does not rest on a fit
+
+    @classmethod
+    def of(cls, schedules: Batch, lives: Sequence[Lives | None] = ()) -> "Noise":
+        count, ages = schedules.rates.shape
+        kind = np.where(counted(schedules), "poisson", "residuals").astype(object)
+        exposure = np.full((count, ages), np.nan) if schedules.exposure is None else schedules.exposure
+        freedom, known = np.full(count, np.inf), {}
+        if schedules.clusters:
+            kind[:] = "clusters"
+            for row, totals in enumerate(schedules.clusters):
+                replicates = totals.left_out()
+                deviations = totals.deviations(schedules.rates[row], replicates.T)
+                known[row], freedom[row] = deviations @ deviations.T, len(replicates) - 1
+        elif is_saved_survey(schedules):
+            kind[:], known = "rate_se", {row: np.diag(se**2) for row, se in enumerate(schedules.extras["se"])}
+        else:
+            known = _of_cohorts(schedules, lives)
+            kind[list(known)] = "cohort"
+        covariance = np.zeros((count, ages, ages)) if known else None
+        for row, own in known.items():
+            assert covariance is not None
+            missing = np.isnan(schedules.rates[row])
+            covariance[row] = np.where(missing | missing[:, None], 0, own)
+        return cls(kind, exposure, freedom, covariance)
+
+    def take(self, rows: Array) -> "Noise":
+        covariance = None if self.covariance is None else self.covariance[rows]
+        return Noise(self.kind[rows], self.exposure[rows], self.freedom[rows], covariance)
+
+    def of_sums(self, loadings: Array, fitted: Array, residuals: Array) -> Array:
+        """The covariance (rows, sums, sums) of sums of the rates with these ``loadings`` (rows, ages, sums)."""
+        kind = self.kind[:, None]
+        poisson = np.nan_to_num(ratio(np.maximum(fitted, 0), self.exposure))
+        variance = np.select([kind == "poisson", kind == "residuals"], [poisson, residuals**2], 0)
+        spread = variance[:, :, None] * loadings
+        if self.covariance is not None:
+            spread += self.covariance @ loadings
+        return np.ascontiguousarray(loadings.transpose(0, 2, 1)) @ spread
+
+
+def _of_cohorts(schedules: Batch, lives: Sequence[Lives | None]) -> dict[int, Array]:
+    """The covariance of the rates, by row, for one birth order and for sums of known ones."""
+    per_woman = {row: women.covariance() for row, women in enumerate(lives) if women}
+    for row in np.flatnonzero(once_in_a_life(schedules) & counted(schedules)).tolist():
+        shares = np.nan_to_num(schedules.rates[row] * schedules.width)
+        per_woman[row] = np.diag(shares) - np.outer(shares, shares)
+    for row, births in per_woman.items():
+        assert schedules.exposure is not None
+        scale = ratio(1, np.sqrt(schedules.exposure[row] * schedules.width))
+        births *= np.outer(scale, scale)
+    return per_woman
