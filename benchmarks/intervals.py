@@ -1,8 +1,9 @@
-"""How often 95% limits cover the truth, over 1,000 simulated populations: python intervals.py [NAME...]"""
+"""How often 95% limits cover the truth, over simulated populations: python intervals.py [NAME...]"""
 
 import os
 import sys
 
+import curve_limits
 import numpy as np
 import pandas as pd
 from common import quiet, show
@@ -68,6 +69,29 @@ def surveys(rng):
     yield from ((f"surveys of 200 clusters, {name}", pd.concat(each)) for name, each in hits.items())
 
 
+def shares(rng):
+    """Surveys of 4,000 women without options: their latest period, and their oldest cohort of about 570."""
+    quanta = true_rates(0.1).sum(axis=1)[:3]
+    truths = {"ppr": quanta / np.append(1, quanta[:2]), "probability": -np.diff([1, *quanta, 0])}
+    hits = {"period": [], "cohort": []}
+    for _ in range(RUNS // 50):
+        women = pd.concat(clustered_survey(rng, 100, 40).assign(survey=k) for k in range(50))
+        for design, options in (("period", {}), ("cohort", {"min_age": 45})):
+            result = natality.birth_orders(women, by="survey", max_order=3, **options)
+            ppr, sizes = result.orders.query("order != '4+'"), result.sizes
+            own = {}
+            for name, lower, upper in (
+                ("ppr", ppr.ppr_lower, ppr.ppr_upper),
+                ("probability", sizes.lower, sizes.upper),
+            ):
+                lower, upper = (limit.to_numpy().reshape(50, -1) for limit in (lower, upper))
+                # A period whose rates describe no cohort has no probabilities to judge.
+                inside = np.where(np.isnan(lower), np.nan, (lower <= truths[name]) & (truths[name] <= upper))
+                own |= {f"{name} {k}": column for k, column in enumerate(inside.T, name == "ppr")}
+            hits[design].append(pd.DataFrame(own))
+    yield from ((f"survey's {design}, jackknife", pd.concat(each)) for design, each in hits.items())
+
+
 def curves(rng):
     rates = natality.curve("pk1")(AGES + 0.5, 0.14, 28, 6, 7.5)
     births = rng.poisson(2000 * rates, (RUNS, len(AGES)))
@@ -100,9 +124,12 @@ def waits(rng):
 
 if __name__ == "__main__":
     quiet()
-    cases = {case.__name__: case for case in (counts, cohorts, surveys, curves, waits)}
-    for case in sys.argv[1:] or cases:
-        show(
-            f"Coverage (%): {case}",
-            [{"design": name, **100 * hits.mean()} for name, hits in cases[case](np.random.default_rng(1))],
-        )
+    cases = {case.__name__: case for case in (counts, cohorts, surveys, shares, curves, waits)}
+    fits = {case.__name__: case for case in (curve_limits.defaults, curve_limits.other_curves, curve_limits.losses)}
+    for case in sys.argv[1:] or [*fits, *cases]:
+        rng = np.random.default_rng(1)
+        if case in fits:
+            rows = fits[case](rng, 2 * RUNS)
+        else:
+            rows = [{"design": name, **100 * hits.mean()} for name, hits in cases[case](rng)]
+        show(f"Coverage (%): {case}", rows)

@@ -21,18 +21,19 @@ def t_reach(se: Array, freedom: Array | float) -> Array:
 
 
 def on_log_scale(estimate: Array, reach: Array) -> Limits:
-    """Positive limits for a positive estimate. Those of any other are symmetric."""
+    """Positive limits for a positive estimate, and from zero for zero. Those of a negative one are symmetric."""
     with np.errstate(all="ignore"):
-        upper = estimate + np.minimum(estimate * np.expm1(reach / estimate), _MOST_STRETCH * reach)
-        lower = estimate * (estimate / upper)
-    return np.where(estimate > 0, lower, estimate - reach), np.where(estimate > 0, upper, estimate + reach)
+        stretched = np.minimum(estimate * np.expm1(reach / estimate), _MOST_STRETCH * reach)
+    upper = estimate + np.where(estimate > 0, stretched, reach)
+    lower = np.where(upper == 0, 0, estimate * ratio(estimate, upper))
+    return np.where(estimate < 0, estimate - reach, lower), upper
 
 
 def on_logit_scale(share: Array, reach: Array) -> Limits:
     """Limits within 0 and 1, which are those of the rarer outcome's odds on the log scale."""
     rare = np.clip(np.minimum(share, 1 - share), 0, 1)
     odds = on_log_scale(rare / (1 - rare), reach / (1 - rare) ** 2)
-    low, high = (1 - 1 / (1 + np.maximum(each, 0)) for each in odds)
+    low, high = (each / (1 + each) for each in odds)
     lower, upper = np.where(share <= 1 / 2, (low, high), (1 - high, 1 - low))
     return np.minimum(lower, share), np.clip(upper, share, 1)
 

@@ -86,11 +86,10 @@ def test_uttar_pradesh_fitted_values_and_limits(residence, model):
             assert value < 0 if printed == "-" else value == pytest.approx(float(printed), abs=1e-4)
 
 
-def test_standard_errors_and_measures_follow_their_definitions():
+def test_measures_follow_their_definitions():
     curve, n = natality.curve("pk1"), len(AGES)
     result = natality.fit(natality.Schedules(NOISY, AGES), "pk1")
-    theta, covariance = curve_fit(curve.function, AGES + 0.5, NOISY, [0.14, 28, 6, 7])
-    np.testing.assert_allclose(result.parameters["se"], np.sqrt(np.diag(covariance)), rtol=1e-4)
+    theta, _ = curve_fit(curve.function, AGES + 0.5, NOISY, [0.14, 28, 6, 7])
     sse, row = ((curve(AGES + 0.5, *theta) - NOISY) ** 2).sum(), result.summary.iloc[0]
     r2 = 1 - sse / NOISY.var() / n
     expected = [sse, 100 * r2, 1 - (1 - r2) * 34 / 31, n * np.log(sse / n) + 10 + 60 / 29]
@@ -167,14 +166,29 @@ def test_poisson_fits_maximise_the_likelihood(model):
     assert (result.summary["dispersion"][0] < 2) == (model != "hadwiger")
 
 
-def test_weighted_fits_are_scipys_with_poisson_variances():
-    schedules = counted()
-    sigma = np.sqrt(np.maximum(schedules.births[0], 1)) / 20_000
-    theta, covariance = curve_fit(
-        natality.curve("pk1").function, AGES + 0.5, schedules.rates[0], [0.14, 28, 6, 7], sigma
-    )
-    found = natality.fit(schedules, "pk1", loss="weighted").parameters
-    np.testing.assert_allclose(found[["estimate", "se"]].T, [theta, np.sqrt(np.diag(covariance))], rtol=1e-4)
+@pytest.mark.parametrize("counts", [True, False])
+def test_weighted_fits_are_scipys_reweighted_by_the_fit(counts):
+    rates, function = counted().rates[0], natality.curve("pk1").function
+    theta, least = [0.14, 28, 6, 7], 1 / 20_000 if counts else rates.max() / 100
+    for _ in range(10):
+        sigma = np.sqrt(np.maximum(function(AGES + 0.5, *theta), least) / 20_000)
+        theta, _ = curve_fit(function, AGES + 0.5, rates, theta, sigma)
+    found = natality.fit(counted() if counts else natality.Schedules(rates, AGES), "pk1", loss="weighted").parameters
+    np.testing.assert_allclose(found["estimate"], theta, rtol=1e-4)
+
+
+def test_the_weighted_loss_keeps_the_tfr_of_small_counts():
+    births = np.random.default_rng(0).poisson(bell() * 1000, (100, len(AGES)))
+    result = natality.fit(natality.Schedules(births / 1000, AGES, births=births, exposure=1000), "pk1", loss="weighted")
+    assert result.summary["tfr"].mean() == pytest.approx(births.sum(axis=1).mean() / 1000, rel=1e-3)
+
+
+def test_only_a_winner_or_a_named_curve_is_warned_of(cli):
+    for chosen in ([], ["--model", "all"]):
+        notes = cli("fit", "example:ireland", *chosen)[2]
+        assert "warning" not in notes
+        assert notes.count("did not win: 2 on_bound, 2 negative_rates") == 1
+    assert "warning: Of 2 fits: 1 on_bound" in cli("fit", "example:ireland", "-m", "pk2", "-m", "gamma")[2]
 
 
 def test_poisson_needs_counts_and_a_curve_that_allows_the_births():

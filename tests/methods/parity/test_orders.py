@@ -1,5 +1,7 @@
 """Birth orders against Pasupuleti and Chattopadhyay, and the HFD's own indicators."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,7 +45,7 @@ def within_rounding(orders, printed):
 
 @pytest.mark.parametrize("source", ["example:india-parameters", "example:india"])
 def test_table_9_gives_table_2_and_the_corrected_table_3(source):
-    result = natality.birth_orders(source)
+    result = natality.birth_orders(source, "wald")
     for region, printed in zip(REGIONS, TABLE_2, strict=True):
         assert within_rounding(result.orders.query("region == @region"), printed), region
     india = result.sizes.query("region == 'India'")
@@ -122,6 +124,47 @@ def test_the_automatic_choice_keeps_observed_rates_for_a_poor_fit_and_the_open_o
     assert orders["model"].tolist() == ["wald", "wald", "none", "none"]
     assert orders["quantum"][2] == pytest.approx(table.query("order == '3'")["rate"].sum())
     assert np.isnan(orders["ppr"][3])
+
+
+def test_the_default_gives_the_hfds_own_totals_and_mean_ages(shared, hfd):
+    result = natality.birth_orders(hfd("DEUTEasfrRRbo"))
+    years = result.summary.dropna(subset="tfr")["year"]
+    # The HFD prints totals to three decimals and ages to two. Each of the 44 rates is rounded to five.
+    for name, column, total, rounding in (("tfr", "quantum", "tfr", 6e-4), ("mab", "mean_age", "mean_age", 0.015)):
+        published = hfd_table(shared, f"DEUTE{name}RRbo").set_index("Year").loc[years]
+        found = wide(result.orders, "year", "order", column).loc[years]
+        np.testing.assert_allclose(found, published.iloc[:, 1:6], atol=rounding)
+        np.testing.assert_allclose(result.summary[total].dropna(), published.iloc[:, 0], atol=rounding)
+
+
+def test_the_default_counts_a_complete_cohort():
+    path = Path(__file__).with_name("complete_cohort.csv")
+    counts = pd.read_csv(path)["v201"].value_counts(normalize=True).sort_index()
+    result = natality.birth_orders(path, min_age=45)
+    assert result.sizes["probability"].tolist() == pytest.approx([*counts, 0])
+    assert not any("period" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("tempo", [None, "bongaarts-feeney"])
+def test_the_default_is_the_observed_figures_with_the_curves_beside_them(tempo):
+    table = pd.concat([by_order(year=2000 + k, shift=k / 20) for k in range(3)])
+    table["rate"] *= np.random.default_rng(0).uniform(0.95, 1.05, len(table))
+    auto, observed, wald = (natality.birth_orders(table, each, tempo=tempo) for each in ("auto", "none", "wald"))
+    compared = {"orders": ["quantum", "ppr", "mean_age", "median_age"], "summary": ["tfr", "childless", "mean_age"]}
+    for name, columns in (compared | {"sizes": ["probability"], "ages": ["conditional"]}).items():
+        pd.testing.assert_frame_equal(auto[name][columns], observed[name][columns])
+        closed = auto[name]["order"] != "4+" if "order" in auto[name] else slice(None)
+        beside = auto[name][[f"{column}_fitted" for column in columns]]
+        np.testing.assert_allclose(beside[closed], wald[name][columns][closed])
+    assert auto.orders.query("order == '4+'")["quantum_fitted"].isna().all()
+    pd.testing.assert_frame_equal(auto.parameters, wald.parameters)
+
+
+@pytest.mark.parametrize("analysis", [natality.birth_orders, natality.family_size])
+def test_period_results_say_that_they_are_no_cohorts(analysis):
+    for keys, said in (({"year": 2000}, True), ({}, True), ({"cohort": 1960}, False)):
+        notes = analysis(by_order(**keys)).notes
+        assert any("not the share of women who stay childless" in note for note in notes) == said
 
 
 def test_pooling_orders_and_deriving_the_open_one():

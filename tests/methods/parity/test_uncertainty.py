@@ -4,8 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import AGES, bell, by_order
+from scipy.special import expit, logit
+from scipy.stats import norm
+from women import birth_ages, clustered_survey
 
 import natality
+from natality.methods.parity.cohorts import lives_of
+from natality.schedules import batch_of
 
 
 def counted(women=4000, **options):
@@ -51,8 +56,6 @@ def test_the_test_between_populations_is_that_of_two_proportions():
 
 
 def test_the_jackknife_of_a_ppr_is_the_refit_without_each_cluster():
-    from women import clustered_survey
-
     survey = clustered_survey(np.random.default_rng(0), 8, 150)
     options = {"model": "wald", "min_age": 40, "width": 1, "age_range": "15:39", "orders": 3}
     whole = natality.birth_orders(survey, **options)
@@ -78,3 +81,68 @@ def test_family_size_limits():
     ).all()
     survey = natality.family_size("example:survey").summary
     assert survey["tfr_se"][0] == pytest.approx(natality.survey_rates("example:survey").summary["se"][0])
+
+
+@pytest.mark.parametrize("bootstrap", [0, 200])
+@pytest.mark.parametrize("options", [{"min_age": 45}, {"window": 120}], ids=["cohort", "period"])
+def test_limits_of_probabilities_are_given_and_lie_within_0_and_1(options, bootstrap):
+    survey = clustered_survey(np.random.default_rng(3), 12, 25)
+    orders = natality.birth_orders(survey, max_order=5, bootstrap=bootstrap, **options)
+    sizes = natality.family_size(survey, max_children=9, bootstrap=bootstrap, **options).sizes
+    shares = [table[["lower", "probability", "upper"]] for table in (orders.sizes, sizes)]
+    if "min_age" in options:
+        shares.append(orders.orders.dropna(subset="ppr_se")[["ppr_lower", "ppr", "ppr_upper"]])
+    for table in shares:
+        assert (np.diff(table, axis=1, prepend=0, append=1) >= -1e-12).all()
+    if not bootstrap:
+        assert (orders.sizes["probability"] < 1.96 * orders.sizes["se"]).any()  # symmetric limits would pass 0
+
+
+def test_a_cohorts_ppr_has_logit_limits():
+    row = natality.birth_orders("example:survey", min_age=45).orders.iloc[0]
+    reach = norm.ppf(0.975) * row["ppr_se"] / (row["ppr"] * (1 - row["ppr"]))
+    assert [row["ppr_lower"], row["ppr_upper"]] == pytest.approx(expit(logit(row["ppr"]) + np.array([-reach, reach])))
+
+
+@pytest.fixture(scope="module")
+def cohort():
+    """A cohort's births by order and in all, and each of its women's ages at her births."""
+    ages = birth_ages(np.random.default_rng(0), 5000)
+    births = np.array([np.histogram(column, np.arange(15, 51))[0] for column in ages.T])
+    births = np.vstack([births.sum(axis=0), births[:3], births[3:].sum(axis=0)])
+    keys = pd.DataFrame({"cohort": 1960, "order": ["all", "1", "2", "3", "4+"]})
+    return natality.Schedules(births / 5000, AGES, keys=keys, births=births, exposure=5000), ages
+
+
+@pytest.mark.parametrize("bootstrap", [0, 1500])
+def test_a_fit_to_a_cohort_has_the_variance_of_its_women(cohort, bootstrap):
+    schedules, ages = cohort
+    had = ~np.isnan(ages)
+    # The weighted loss keeps the sum of the rates, so its TFR is the women's mean number of births.
+    found = natality.fit(schedules, "wald", loss="weighted", bootstrap=bootstrap).summary.set_index("order")
+    expected = [had[:, orders].sum(axis=1).std() / np.sqrt(5000) for orders in (slice(None), [0], slice(3, None))]
+    assert found.loc[["all", "1", "4+"], "tfr_se"].tolist() == pytest.approx(expected, rel=0.06)
+    assert set(found["covariance"]) == {"bootstrap" if bootstrap else "cohort"}
+    alone = natality.fit(schedules, "wald", loss="weighted", bootstrap=bootstrap, where="order=all").summary
+    assert alone["tfr_se"][0] == found.loc["all", "tfr_se"]
+
+
+def test_a_cohorts_covariance_is_that_of_its_draws(cohort):
+    whole = batch_of(cohort[0])
+    for births in filter(None, lives_of(whole, whole)):
+        drawn, exact = np.cov(births.draws(4000, 0).T) * 5000, births.covariance()
+        for weights in (AGES > 0, AGES < 28, AGES - 28):
+            assert weights @ drawn @ weights == pytest.approx(weights @ exact @ weights, rel=0.07)
+
+
+@pytest.mark.parametrize("where", [None, "order=all"])
+def test_family_size_redraws_a_cohorts_women(cohort, where):
+    schedules, ages = cohort
+    summary = natality.family_size(schedules, where=where, bootstrap=2500).summary
+    assert summary["tfr_se"][0] == pytest.approx((~np.isnan(ages)).sum(axis=1).std() / np.sqrt(5000), rel=0.05)
+
+
+def test_draws_that_must_be_held_together_are_limited():
+    table = pd.concat([counted(year=year) for year in range(1970, 2000)])
+    with pytest.raises(natality.InputError, match="allows --bootstrap 83333 at most"):
+        natality.birth_orders(table, "none", tempo="bongaarts-feeney", bootstrap=100_000)

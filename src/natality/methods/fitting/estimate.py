@@ -18,6 +18,7 @@ from natality.methods.fitting.solver import Solution
 
 _SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
 _ROUNDING = 1e-12  # of a fitted rate
+_MOST_MARGIN = 5.0  # or an age group that alone sets a parameter would get a band far wider than its rate
 _LEAST_SLACK = 0.01  # of 1 less a leverage, which residuals are divided by
 
 
@@ -97,9 +98,10 @@ class Fit:
 
     def band(self, grid: Grid) -> tuple[Array, Array, Array]:
         """The curve on any grid, with pointwise limits by the delta method."""
-        stack = grid.average(self.model.curve.linearised(grid.x, self.theta))
-        value = np.where(self.done[:, None], stack[-1], np.nan)
-        return value, *self._limits(value, delta_se(stack[:-1].transpose(1, 2, 0), self.root))
+        curve = self.model.curve
+        value = np.where(self.done[:, None], grid.average(curve.values(grid.x, self.theta)), np.nan)
+        slopes = grid.average(curve.linearised(grid.x, self.theta)[:-1])
+        return value, *self._limits(value, delta_se(slopes.transpose(1, 2, 0), self.root))
 
     def _limits(self, value: Array, se: Array) -> tuple[Array, Array]:
         """Positive limits for positive values (rows, any), except for the cubics, which keep their paper's."""
@@ -196,8 +198,10 @@ def _sandwich(data: Data, noise: Noise, fitted: Array, curvature: Curvature) -> 
     """The root of the parameters' covariance, given the noise in the rates."""
     ages = len(data.age)
     loadings = curvature.basis[:, :ages] * np.sqrt(data.precision(fitted))[:, :, None]
-    # Each rate's residual from a fit without it, as in MacKinnon and White's HC3.
-    filling = noise.of_sums(loadings, fitted, (data.rates - fitted) / _slack(data, curvature))
+    # MacKinnon and White's HC3: one division by the slack makes a squared residual unbiased, the other is a margin.
+    slack = _slack(data, curvature)
+    squares = (data.rates - fitted) ** 2 / slack * np.minimum(1 / slack, _MOST_MARGIN)
+    filling = noise.of_sums(loadings, fitted, squares)
     if (penalty := curvature.basis[:, ages:]).size:
         # A penalty biases the fit. Taking its rows to be as noisy as the rates allows for that (Wahba).
         typical = ratio(np.trace(filling, axis1=1, axis2=2), row_sums(curvature.leverage[:, :ages]))

@@ -68,11 +68,14 @@ class Noise:
         covariance = None if self.covariance is None else self.covariance[rows]
         return Noise(self.kind[rows], self.exposure[rows], self.freedom[rows], covariance)
 
-    def of_sums(self, loadings: Array, fitted: Array, residuals: Array) -> Array:
-        """The covariance (rows, sums, sums) of sums of the rates with these ``loadings`` (rows, ages, sums)."""
+    def of_sums(self, loadings: Array, fitted: Array, squares: Array) -> Array:
+        """The covariance (rows, sums, sums) of sums of the rates with these ``loadings`` (rows, ages, sums).
+
+        ``squares`` are the variances that the residuals suggest, for rates alone.
+        """
         kind = self.kind[:, None]
         poisson = np.nan_to_num(ratio(np.maximum(fitted, 0), self.exposure))
-        variance = np.select([kind == "poisson", kind == "residuals"], [poisson, residuals**2], 0)
+        variance = np.select([kind == "poisson", kind == "residuals"], [poisson, squares], 0)
         spread = variance[:, :, None] * loadings
         if self.covariance is not None:
             spread += self.covariance @ loadings

@@ -1,0 +1,80 @@
+"""Oversized options, small numbers, and Ctrl-C at awkward moments."""
+
+import os
+import pickle
+import pydoc
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import AGES, bell
+
+import natality
+from natality.views.display import texts
+
+
+@pytest.mark.parametrize(
+    ("command", "option", "limit"),
+    [
+        *[(command, "--bootstrap", "100,000") for command in ("fit", "orders", "family-size", "report")],
+        ("family-size", "--max-children", "100"),
+        ("orders", "--max-order", "29"),
+        ("fit", "--jobs", "1,024"),
+    ],
+)
+@pytest.mark.parametrize("size", [10**9, 10**400], ids=["large", "past floats"])
+def test_oversized_options_are_refused_before_reading(cli, command, option, limit, size):
+    status, _, notes = cli(command, "nowhere.csv", option, size)
+    assert status == 2
+    assert option in notes
+    assert limit in notes
+
+
+@pytest.mark.parametrize("name", ["se", "tfr_se", "ppr_se", "mean_age_se"])
+def test_a_small_standard_error_does_not_print_as_zero(name):
+    assert [float(cell) for cell in texts(pd.Series([0.25, 0.0000025, 0], name=name))] == [0.25, 0.0000025, 0]
+
+
+def test_the_package_loads_its_libraries_late_and_still_lists_its_names():
+    code = "import sys, natality.cli.main; print('numpy' in sys.modules, set(natality.__all__) <= set(dir(natality)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "True"]
+    assert "survey_rates(" in pydoc.render_doc(natality, renderer=pydoc.plaintext)
+    assert pickle.loads(pickle.dumps(natality.fit)) is natality.fit
+
+
+# Each presses Ctrl-C for the whole process group, as a terminal does, at the moment of an audit event.
+MOMENTS = {
+    "importing": "event == 'import' and about[0] == 'pandas'",
+    "importing late": "event == 'import' and about[0] == 'joblib'",
+    "starting workers": "event == 'import' and about[0].endswith('popen_loky_posix')",
+}
+PRESS = """
+import os, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def press(event, about, pressed=[]):
+    if not pressed and {}:
+        pressed.append(True)
+        os.killpg(0, signal.SIGINT)
+sys.addaudithook(press)
+from natality.cli.main import main
+main()
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("moment", MOMENTS)
+def test_ctrl_c_is_neither_lost_nor_loud(tmp_path, moment):
+    natality.Schedules(np.tile(bell(), (1500, 1)), AGES).save(tmp_path / "rates.parquet")
+    command = [sys.executable, "-c", PRESS.format(MOMENTS[moment]), "fit", "rates.parquet", "-m", "wald", "-q"]
+    done = subprocess.run(
+        [*command, "--jobs", "2", "-o", "fit.csv"],
+        cwd=tmp_path,
+        capture_output=True,
+        start_new_session=True,
+        timeout=60,
+    )
+    assert (done.returncode, done.stderr) == (128 + signal.SIGINT, b"")
+    assert not (tmp_path / "fit.csv").exists()

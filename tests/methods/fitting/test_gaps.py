@@ -1,0 +1,57 @@
+"""Fits to schedules with missing ages."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import AGES, bell
+
+import natality
+
+SPARSE = Path(__file__).with_name("sparse_gap.csv")
+
+
+def test_a_spike_in_a_gap_neither_wins_nor_enters_the_average():
+    result = natality.fit(SPARSE)
+    spikes = result.summary.query("tfr > 1.5")
+    assert spikes["tfr"].max() > 10
+    assert set(spikes["status"]) == {"extrapolated"}
+    assert spikes[["rank", "aicc_weight"]].isna().all(axis=None)
+    assert not result.average_summary["tfr"][0] > 1.5
+    assert result.wins["wins"].sum() == result.summary["rank"].eq(1).sum()
+
+
+def test_a_schedule_without_a_winner_keeps_a_row_and_a_figure():
+    result = natality.fit(SPARSE, best=True)
+    assert result.summary[["status", "rank"]].isna().to_numpy().tolist() == [[False, True]]
+    assert any(note.startswith("extrapolated:") for note in result.notes)
+    assert any("(extrapolated)" in line.get_label() for line in result.plot().axes[0].lines)
+
+
+@pytest.mark.parametrize(
+    ("missing", "status"),
+    [
+        ((AGES >= 25) & (AGES < 30), "ok"),
+        (AGES % 2 == 0, "ok"),
+        (AGES < 20, "ok"),
+        (AGES >= 37, "ok"),
+        (AGES >= 26, "extrapolated"),
+        (AGES < 30, "extrapolated"),
+        ((AGES >= 20) & (AGES < 35), "extrapolated"),
+    ],
+)
+def test_a_curve_may_bridge_a_gap_but_not_stand_for_most_of_the_births(missing, status):
+    summary = natality.fit(natality.Schedules(np.where(missing, np.nan, bell()), AGES), ["pk1", "wald"]).summary
+    assert set(summary["status"]) == {status}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_winner_on_sparse_counts_is_far_above_the_observed_births(seed):
+    rng = np.random.default_rng(seed)
+    exposure = rng.poisson(1.7, (8, len(AGES)))
+    births = rng.poisson(bell() * exposure)
+    rates = births / np.where(exposure > 0, exposure, np.nan)
+    schedules = natality.Schedules(rates, AGES, births=births, exposure=exposure)
+    winners = natality.fit(schedules, ["pk1", "wald", "brass", "skew-normal"]).summary.query("rank == 1")
+    assert len(winners)
+    assert (winners["tfr"] < 2.5 * np.nansum(rates, axis=1)[winners["schedule"] - 1]).all()
