@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import AGES, bell
-from scipy.stats import binomtest
+from scipy.stats import binomtest, t
 
 import natality
 from natality.core.limits import bent_within_one, on_log_scale, on_logit_scale
@@ -36,7 +36,9 @@ def test_limits_cover_the_tfr_with_uneven_exposure():
 
 def test_a_survey_uses_its_own_error_and_rates_alone_have_none():
     row = natality.survey_rates("example:survey").summary.iloc[0]
-    assert row["tfr_upper"] - row["tfr_lower"] == pytest.approx(3.92 * row["se"], rel=1e-3)
+    assert row["tfr_upper"] - row["tfr_lower"] == pytest.approx(
+        2 * t.ppf(0.975, row["clusters"] - 1) * row["se"], rel=1e-3
+    )
     assert "tfr_lower" not in natality.read("example:ireland").summary
 
 

@@ -5,7 +5,7 @@ from scipy.special import gammaincinv
 
 from natality.core.arrays import Array, ratio, row_sums
 from natality.core.batch import Batch
-from natality.core.limits import LEVEL, NORMAL_REACH, Spread, on_log_scale
+from natality.core.limits import LEVEL, NORMAL_REACH, Spread, on_log_scale, t_reach
 
 _ROUNDING = 1e-9  # of a sum of shares
 
@@ -35,12 +35,12 @@ def tfr_spread(schedules: Batch, tfr: Array) -> Spread | None:
     """Limits for the sums ``tfr`` of the rates, where there are counts or a survey's standard errors."""
     if "se" in schedules.summary:
         se = schedules.summary["se"]
-    elif is_saved_survey(schedules):
+        return se, *on_log_scale(tfr, t_reach(se, schedules.summary["clusters"] - 1))
+    if is_saved_survey(schedules):
         variances = np.where(np.isnan(schedules.rates), 0, (schedules.extras["se"] * schedules.width) ** 2)
         se = np.where(np.isnan(tfr), np.nan, np.sqrt(row_sums(variances)))
-    else:
-        return _from_counts(schedules, tfr) if schedules.has_counts else None
-    return se, *on_log_scale(tfr, NORMAL_REACH * se)
+        return se, *on_log_scale(tfr, NORMAL_REACH * se)
+    return _from_counts(schedules, tfr) if schedules.has_counts else None
 
 
 def _from_counts(schedules: Batch, tfr: Array) -> Spread:

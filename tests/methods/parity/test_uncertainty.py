@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from helpers import AGES, bell, by_order
 from scipy.special import expit, logit
-from scipy.stats import norm
+from scipy.stats import t
 from women import birth_ages, clustered_survey
 
 import natality
@@ -99,8 +99,9 @@ def test_limits_of_probabilities_are_given_and_lie_within_0_and_1(options, boots
 
 
 def test_a_cohorts_ppr_has_logit_limits():
+    clusters = natality.survey_rates("example:survey", min_age=45).summary["clusters"][0]
     row = natality.birth_orders("example:survey", min_age=45).orders.iloc[0]
-    reach = norm.ppf(0.975) * row["ppr_se"] / (row["ppr"] * (1 - row["ppr"]))
+    reach = t.ppf(0.975, clusters - 1) * row["ppr_se"] / (row["ppr"] * (1 - row["ppr"]))
     assert [row["ppr_lower"], row["ppr_upper"]] == pytest.approx(expit(logit(row["ppr"]) + np.array([-reach, reach])))
 
 

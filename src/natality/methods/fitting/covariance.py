@@ -1,4 +1,4 @@
-"""The covariance of a fit's parameters: the curvature of the loss, around the variance of the rates."""
+"""The curvature of the loss at a fit, and standard errors by the delta method."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _SINGULAR = 1e-7
 
 @dataclass(frozen=True)
 class Curvature:
-    """Small changes d in the weighted rates move the parameters by ``root`` times ``basis``' d."""
+    """Small changes d in the weighted rates move the parameters by ``root @ basis.T @ d``."""
 
     root: Array  # (rows, p, p): R such that R R' is the inverse of J'J. Missing where that is singular
     basis: Array  # (rows, ages, p), with orthonormal columns
@@ -37,12 +37,6 @@ class Curvature:
     @property
     def leverage(self) -> Array:
         return row_sums(self.basis**2)
-
-    def sandwich(self, filling: Array) -> Array:
-        """The root of the covariance, where ``filling`` (rows, p, p) is that of ``basis``' d."""
-        known = np.isfinite(filling).all(axis=(1, 2), keepdims=True)
-        variances, axes = np.linalg.eigh(np.where(known, filling, 0))
-        return np.where(known, self.root @ (axes * np.sqrt(np.maximum(variances, 0))[:, None, :]), np.nan)
 
 
 def delta_se(slopes: Array, root: Array) -> Array:

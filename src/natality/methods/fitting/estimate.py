@@ -12,14 +12,13 @@ from natality.methods.fitting.gaps import Gaps
 from natality.methods.fitting.goodness import describe, goodness, modal_age, slopes_of_description
 from natality.methods.fitting.losses import Data
 from natality.methods.fitting.noise import Noise
+from natality.methods.fitting.sandwich import residual_freedom, sandwich, slack
 from natality.methods.fitting.search import Model, Search
 from natality.methods.fitting.smoothing import penalised, smoothest
 from natality.methods.fitting.solver import Solution
 
 _SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
 _ROUNDING = 1e-12  # of a fitted rate
-_MOST_MARGIN = 5.0  # or an age group that alone sets a parameter would get a band far wider than its rate
-_LEAST_SLACK = 0.01  # of 1 less a leverage, which residuals are divided by
 
 
 @dataclass(frozen=True)
@@ -88,12 +87,13 @@ class Fit:
 
     def description_spreads(self) -> dict[str, Spread]:
         """For the TFR, the mean age and the standard deviation of age."""
-        stack = self.model.curve.linearised(self.grid.x, self.theta)
-        spreads = {}
+        if self.resampled:
+            return {name: self.resampled[name] for name in ("tfr", "mean_age", "sd_age")}
+        stack, spreads = self.model.curve.linearised(self.grid.x, self.theta), {}
         for name, slopes in slopes_of_description(self.grid, stack).items():
             se = delta_se(slopes[:, None, :], self.root)
             lower, upper = self._limits(self.measures[name][:, None], se)
-            spreads[name] = self.resampled[name] if self.resampled else (se[:, 0], lower[:, 0], upper[:, 0])
+            spreads[name] = se[:, 0], lower[:, 0], upper[:, 0]
         return spreads
 
     def band(self, grid: Grid) -> tuple[Array, Array, Array]:
@@ -114,7 +114,7 @@ class Fit:
         residuals = np.zeros(self.data.rates.shape)
         data = self.data.take(rows)
         fitted, curvature = _curvature(self.model, data, self.theta[rows], self.penalty[rows])
-        residuals[rows] = data.seen * (data.rates - fitted) / np.sqrt(_slack(data, curvature))
+        residuals[rows] = data.seen * (data.rates - fitted) / np.sqrt(slack(data, curvature))
         return residuals
 
     def refit(self, rows: Array, draws: Array, hop: bool = True) -> Array:
@@ -163,11 +163,6 @@ def _curvature(model: Model, data: Data, theta: Array, penalty: Array) -> tuple[
     return stack[-1], Curvature.of(slopes, model.free & ~_bound(model, theta))
 
 
-def _slack(data: Data, curvature: Curvature) -> Array:
-    """The share of each rate's error that is left in its residual."""
-    return np.maximum(1 - curvature.leverage[:, : len(data.age)], _LEAST_SLACK)
-
-
 def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
     """Each model's best fit to each row."""
     searches: dict[bytes, Search] = {}
@@ -194,28 +189,6 @@ def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
     return fits
 
 
-def _sandwich(data: Data, noise: Noise, fitted: Array, curvature: Curvature) -> Array:
-    """The root of the parameters' covariance, given the noise in the rates."""
-    ages = len(data.age)
-    loadings = curvature.basis[:, :ages] * np.sqrt(data.precision(fitted))[:, :, None]
-    # MacKinnon and White's HC3: one division by the slack makes a squared residual unbiased, the other is a margin.
-    slack = _slack(data, curvature)
-    squares = (data.rates - fitted) ** 2 / slack * np.minimum(1 / slack, _MOST_MARGIN)
-    filling = noise.of_sums(loadings, fitted, squares)
-    if (penalty := curvature.basis[:, ages:]).size:
-        # A penalty biases the fit. Taking its rows to be as noisy as the rates allows for that (Wahba).
-        typical = ratio(np.trace(filling, axis1=1, axis2=2), row_sums(curvature.leverage[:, :ages]))
-        filling += typical[:, None, None] * (penalty.transpose(0, 2, 1) @ penalty)
-    return curvature.sandwich(filling)
-
-
-def _telling(data: Data, curvature: Curvature, spare: Array) -> Array:
-    """The ``spare`` degrees of freedom, less the share of the ages that have too little leverage to matter."""
-    leverage = curvature.leverage[:, : len(data.age)]
-    ages = ratio(row_sums(leverage) ** 2, row_sums(leverage**2))
-    return np.fmax(spare * ratio(ages, data.seen.sum(axis=1)), 1)
-
-
 def _record(fit: Fit, noise: Noise, rows: Array, found: Solution) -> None:
     model, curve, data, noise = fit.model, fit.model.curve, fit.data.take(rows), noise.take(rows)
     smooth = curve.traits.roughness is not None
@@ -238,9 +211,10 @@ def _record(fit: Fit, noise: Noise, rows: Array, found: Solution) -> None:
         root, variance = curvature.root, dispersion if data.poisson else ratio(data.loss(fitted), spare)
         fit.covariance[rows], fit.freedom[rows] = "regression", spare
     else:
-        root, variance = _sandwich(data, noise, fitted, curvature), np.where(noise.kind == "poisson", dispersion, 1)
+        # Only the Poisson loss measures a dispersion, which then widens the limits.
+        root, variance = sandwich(data, noise, fitted, curvature), np.where(noise.kind == "poisson", dispersion, 1)
         fit.covariance[rows] = noise.kind
-        fit.freedom[rows] = np.where(noise.kind == "residuals", _telling(data, curvature, spare), noise.freedom)
+        fit.freedom[rows] = np.where(noise.kind == "residuals", residual_freedom(data, curvature, spare), noise.freedom)
     fit.root[rows] = root * np.sqrt(np.where(found.converged & ~impossible, variance, np.nan))[:, None, None]
 
     bound = _bound(model, found.theta) & (not smooth)

@@ -7,7 +7,7 @@ import numpy as np
 
 from natality.core.arrays import Array, chunks, ratio, split_rows
 from natality.core.batch import Batch
-from natality.core.limits import NORMAL_REACH, Spread, bent_above_zero, bent_within_one, on_log_scale, on_logit_scale
+from natality.core.limits import Spread, bent_above_zero, bent_within_one, on_log_scale, on_logit_scale, t_reach
 from natality.methods.fitting.noise import Lives
 from natality.methods.fitting.resampling import blocks, draw_rates, scheme, scheme_note, spread_of
 from natality.methods.parity.cohorts import follow_women
@@ -58,7 +58,7 @@ class Replicates:
             return se, lower, upper
         assert schedules.clusters
         se = schedules.clusters[0].standard_error(estimate, values.T)
-        reach = NORMAL_REACH * se
+        reach = t_reach(se, values.shape[1] - 1)
         return se, estimate - reach, estimate + reach
 
     def positive(self, estimate: Array, spread: Spread) -> Spread:
