@@ -45,6 +45,12 @@ def test_a_curve_may_bridge_a_gap_but_not_stand_for_most_of_the_births(missing, 
     assert set(summary["status"]) == {status}
 
 
+def test_a_surveys_earlier_period_may_lack_its_oldest_group():
+    rates = [0.16, 0.26, 0.28, 0.25, 0.20, 0.13, np.nan]
+    summary = natality.fit(natality.Schedules(rates, AGES[::5]), ["hadwiger", "gompertz", "pk1"]).summary
+    assert set(summary["status"]) == {"ok"}
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_no_winner_on_sparse_counts_is_far_above_the_observed_births(seed):
     rng = np.random.default_rng(seed)

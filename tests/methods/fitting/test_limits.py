@@ -93,3 +93,8 @@ def test_misfit_beyond_the_sampling_error_is_warned_of():
     schedules = natality.Schedules(bell(), AGES, births=bell() * 1e6, exposure=1e6)
     for name, warned in (("pk1", False), ("gompertz", True)):
         assert any("observed TFR lies outside" in note for note in natality.fit(schedules, name).notes) == warned
+
+
+def test_a_curve_whose_limits_fall_short_says_so():
+    for name, said in (("pk2-adjusted", True), ("pk2", False)):
+        assert any("too narrow" in note for note in natality.fit("example:ireland", name).notes) == said

@@ -144,7 +144,9 @@ PK2_ADJUSTED = Formula(
     title="Peristera-Kostaki Model 2 with a two-sided first bell",
     written=f"bell(x; c1, mu1, sigma11, sigma12) + bell(x; c2, mu2, sigma2, sigma2), where {_BELL}",
     citation=_CITATION,
-    traits=Traits(starts=_adjusted_starts, hops=_adjusted_hops, ordered=(("mu1", "mu2", 0),), humps=_adjusted_humps),
+    traits=Traits(
+        starts=_adjusted_starts, hops=_adjusted_hops, ordered=(("mu1", "mu2", 0),), humps=_adjusted_humps, loose=True
+    ),
 )
 
 

@@ -94,6 +94,8 @@ class Traits:
     same_as: str | None = None
     # A mixture's parts at (x, *parameters).
     humps: Callable[..., Derivatives] | None = None
+    # Whether simulations show that the parameters' limits from a covariance are too narrow.
+    loose: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -115,5 +115,5 @@ HADWIGER_MIXTURE = Formula(
     title="Two Hadwiger curves",
     written=f"a [m had(x; 1, b1, c1) + (1 - m) had(x; 1, b2, c2)], where had(x; a, b, c) = {_HAD}",
     citation="Chandola, Coleman and Hiorns (1999)",
-    traits=Traits(starts=_mixture_starts, ordered=(("c1", "c2", 0),), swap=_swap, humps=_mixture_humps),
+    traits=Traits(starts=_mixture_starts, ordered=(("c1", "c2", 0),), swap=_swap, humps=_mixture_humps, loose=True),
 )

@@ -47,6 +47,11 @@ def _brass_starts(target: Target) -> Array:
     return best_shapes(target, _brass, rows(1, s, w).reshape(68, -1, 3), keep=6)
 
 
+def _brass_hops(target: Target, theta: Array) -> Array:
+    """The corner moves past the ages beside it, and the last age stays."""
+    return theta[:, None, :] + np.array([-1.0, -0.5, 0.5, 1.0])[:, None] * [0, 1, -1]
+
+
 BRASS = Formula(
     "brass",
     _brass,
@@ -55,5 +60,5 @@ BRASS = Formula(
     title="Brass's polynomial",
     written="c (x - s) (s + w - x)² for s < x < s + w",
     citation="Brass (1960)",
-    traits=Traits(starts=_brass_starts),
+    traits=Traits(starts=_brass_starts, hops=_brass_hops),
 )

@@ -7,6 +7,7 @@ from natality.core.batch import FERTILE_FROM, FERTILE_TO
 from natality.methods.fitting.losses import Data
 
 _NEAR = 2  # years on each side over which the observed rates are smoothed
+_RISE, _FALL = 4, 8  # the fewest years from zero to the first observed rate, and from the last one back to zero
 _LEEWAY = 0.3  # of the suggested rate, for each year from an observed age: a gap may hide the peak
 _MOST_LEEWAY = 1 / 3  # of a schedule's births: with more leeway than this, the gaps are too wide for any curve
 _MOST_STRAY = 0.05  # of a schedule's births that a curve may put above the leeway, or below zero
@@ -54,8 +55,9 @@ def _bridged(rates: Array, x: Array) -> tuple[Array, Array]:
     # One place past either end stands for there being none.
     before = np.maximum.accumulate(np.where(known, years, -1), axis=1)
     after = np.minimum.accumulate(np.where(known, years, len(x))[:, ::-1], axis=1)[:, ::-1]
-    first, last = np.append(x, FERTILE_FROM)[before], np.append(x, FERTILE_TO)[after]
-    along = np.where(last > first, np.clip(ratio(x - first, last - first), 0, 1), before >= 0)
+    first, last = np.append(x, -np.inf)[before], np.append(x, np.inf)[after]
+    start = np.where(np.isinf(first), np.minimum(FERTILE_FROM, last - _RISE), first)
+    end = np.where(np.isinf(last), np.maximum(FERTILE_TO, first + _FALL), last)
+    along = np.clip(np.nan_to_num(ratio(x - start, end - start)), 0, 1)
     padded = np.pad(rates, ((0, 0), (0, 1)))
-    distance = np.minimum(x - np.append(x, -np.inf)[before], np.append(x, np.inf)[after] - x)
-    return padded[rows, before] * (1 - along) + padded[rows, after] * along, distance
+    return padded[rows, before] * (1 - along) + padded[rows, after] * along, np.minimum(x - first, last - x)

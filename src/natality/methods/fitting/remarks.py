@@ -47,6 +47,9 @@ def _on_limits(ranking: Ranking, wanted: Array) -> Iterator[str]:
         if kind in used:
             cohort = kind == "poisson" and ranking.schedules.is_cohort
             yield f"The {LEVEL:.0%} limits {text}{', which overstates the variance of a cohort' * cohort}."
+    for model, own in zip(ranking.models, wanted.T, strict=True):
+        if model.curve.traits.loose and own.any() and "bootstrap" not in used:
+            yield f"The parameters of {model.curve.name} trade off, so their limits may be too narrow."
 
 
 def _cautions(ranking: Ranking, wanted: Array) -> Iterator[str]:
