@@ -205,6 +205,7 @@ class FirstBirthResult(Result):
     tests = Table("Each degree of the hazard against the one below it.")
     risk = Table("The average risk of conception among fecund women still waiting.")
     kaplan_meier = Table("The Kaplan-Meier curve beside the model's.")
+    models = Table("With ``best``, the models that AIC chose from.")
 
     def __init__(self, keys: pd.DataFrame, groups: list[Group], unit: str, notes: Iterable[str]) -> None:
         self._hold_analysis(waits_analysis(keys, groups, unit, notes))

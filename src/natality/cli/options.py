@@ -50,11 +50,11 @@ OUTPUT = [
 QUIET = _group("Output", ("quiet", bool, None, "Print warnings and errors, but not what was inferred.", "-q"))
 WORK = _group(
     "Computing",
-    ("jobs", int, "N", "Processes to use, or -1 for one per core. Results do not depend on it."),
+    ("jobs", int, "N", "Processes to use, up to 1,024, or -1 for one per core. Results do not depend on it."),
     ("scheduler", str, "ADDRESS", "Run on this Dask cluster."),
     ("seed", int, "N", "The seed of the bootstrap; 0 by default."),
 )
-BOOTSTRAP = _group("Options", ("bootstrap", int, "N", "Give bootstrap limits from N draws."))
+BOOTSTRAP = _group("Options", ("bootstrap", int, "N", "Give bootstrap limits from N draws; 20 to 100,000."))
 CLUSTERING = _group(
     "Options",
     ("groups", int, "N", "The number of clusters in the table groups; 2 by default."),

@@ -20,7 +20,10 @@ from natality.errors import InputError
 FERTILE_FROM, FERTILE_TO = 15, 45
 AGE_ROUNDING = 1e-9
 # The statuses of rates that must not be believed. Whatever is made from them keeps that status.
-UNSOUND = ("implausible", "contradicted")
+UNSOUND = {
+    "implausible": "the rates cannot be human fertility, so no figure from them is to be trusted.",
+    "contradicted": "the file's own totals or counts disagree with the rates. Check how it was read with --preview.",
+}
 _COHORT = re.compile(r"[ck]oh?ort|g[eé]n[eé]ra[ct]i[oó]n|jahrgang|year_of_birth|birth_year")
 
 

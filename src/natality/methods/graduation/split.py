@@ -86,5 +86,13 @@ def graduate(schedules: Batch, method: str | Formula, workers: Workers) -> Batch
     counts = (schedules.births, schedules.exposure) if single else (None, None)
     said = [*schedules.notes, *map(say, notes)]
     return Batch.of(
-        rates, years[:, 0], years[:, 1], schedules.keys, *counts, notes=said, present=present, groups=schedules
+        rates,
+        years[:, 0],
+        years[:, 1],
+        schedules.keys,
+        *counts,
+        notes=said,
+        present=present,
+        groups=schedules,
+        contradicted=schedules.contradicted,
     )
