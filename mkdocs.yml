@@ -29,6 +29,7 @@ nav:
   - Which model for my data: choosing.md
   - Input and output:
       - Tables of rates: input.md
+      - Reading a difficult file: layouts.md
       - Birth histories: surveys.md
       - Results, figures and reports: output.md
   - Methods:

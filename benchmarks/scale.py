@@ -79,6 +79,15 @@ def reading(folder):
     )
 
 
+def wide(folder):
+    ages = np.arange(15, 50)
+    rates = np.exp(-(((ages - 29) / 8) ** 2))[:, None] * np.random.default_rng(0).uniform(0.08, 0.14, 30_000)
+    pd.DataFrame(rates.round(5), pd.Index(ages, name="age")).add_prefix("place ").to_csv(path := folder / "wide.csv")
+    yield row(
+        "read 30,000 columns, against pandas", *(seconds(lambda f=f: f(path)) for f in (natality.read, pd.read_csv))
+    )
+
+
 def waits(folder):
     runs = []
     for size in (500_000, 50_000):
@@ -112,6 +121,6 @@ def survey(folder):
 
 if __name__ == "__main__":
     quiet()
-    cases = {case.__name__: case for case in (fitting, start_up, bootstrap, orders, reading, waits, survey)}
+    cases = {case.__name__: case for case in (fitting, start_up, bootstrap, orders, reading, wide, waits, survey)}
     with tempfile.TemporaryDirectory() as name:
         show("Speed and scale", [each for case in sys.argv[1:] or cases for each in cases[case](Path(name))])

@@ -19,6 +19,7 @@ for package in wheels/*.whl "git+file://$root"; do
 models
 examples
 read example:india -o rates.parquet
+read conditional.csv --preview --save-layout layout.toml
 fit example:ireland -o fit.xlsx --plot fit.png
 orders rates.parquet --jobs 2
 family-size example:us-puerto-rico

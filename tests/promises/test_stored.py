@@ -32,3 +32,10 @@ def test_format_1_keeps_opening(tmp_path):
     stored = Path(__file__).with_name("format_1.csv")
     natality.read(stored).save(tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text() == stored.read_text()
+
+
+def test_a_layout_of_format_1_keeps_opening():
+    table = Path(__file__).parents[1] / "inputs" / "tables" / "cases" / "two_level_sections.csv"
+    summary = natality.read(table, layout=Path(__file__).with_name("layout_1.toml")).summary
+    assert summary["section"].tolist() == ["Arland", "Borvia"]
+    assert summary["tfr"].tolist() == pytest.approx([1.6175, 3.2175])
