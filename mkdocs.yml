@@ -37,6 +37,7 @@ nav:
       - Birth orders and tempo: birth-orders.md
       - Family size: family-size.md
       - First births: first-birth.md
+      - Fertility from a census: census.md
       - Single years from groups: graduation.md
       - Uncertainty: uncertainty.md
   - Reference:

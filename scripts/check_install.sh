@@ -12,6 +12,7 @@ env/bin/pip wheel --quiet --no-deps --wheel-dir wheels ./source
 for package in wheels/*.whl "git+file://$root"; do
   env/bin/pip install --quiet "$package"
   printf 'parity,age,rate\n0,20,0.1\n0,21,0.2\n1+,20,0.1\n1+,21,0.1\n' >conditional.csv
+  { echo age,men,women; seq -f '%g,1050,1000' 0 79; } >people.csv
   while read -r command; do
     # shellcheck disable=SC2086
     env/bin/natality $command >output 2>&1 || { cat output; echo "failed: natality $command"; exit 1; }
@@ -27,6 +28,8 @@ fertility-table conditional.csv
 first-birth example:varanasi
 rates example:survey
 graduate example:uttar-pradesh
+census example:bangladesh --plot census.png
+pyramid people.csv
 report example:uttar-pradesh -o report.html
 COMMANDS
   env/bin/pip uninstall --quiet --yes natality

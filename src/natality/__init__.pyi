@@ -14,7 +14,16 @@ from natality.errors import InputError
 from natality.inputs.files.containers import TableSource
 from natality.methods.first_birth.distribution import FirstBirthDistribution
 from natality.methods.parity.laws import SplitNormal
-from natality.results import FamilySizeResult, FirstBirthResult, FitResult, OrdersResult, Preview, Result
+from natality.results import (
+    CensusResult,
+    FamilySizeResult,
+    FirstBirthResult,
+    FitResult,
+    OrdersResult,
+    Preview,
+    PyramidResult,
+    Result,
+)
 from natality.schedules import Schedules
 
 __all__ = [
@@ -28,6 +37,7 @@ __all__ = [
     "SplitNormal",
     "__version__",
     "birth_orders",
+    "census",
     "cluster",
     "curve",
     "examples",
@@ -38,6 +48,7 @@ __all__ = [
     "graduate",
     "models",
     "preview",
+    "pyramid",
     "read",
     "report",
     "survey_rates",
@@ -107,6 +118,27 @@ def birth_orders(
     calendar_offset: int | None = None,
     entry: str | None = None,
 ) -> OrdersResult: ...
+def census(
+    source: TableSource,
+    births: TableSource | None = None,
+    *,
+    births_age: str = "census",
+    pf_ages: str | list[str] = "20-24",
+    birth_points: str | list[str] = "15-34",
+    parity_points: str | list[str] = "15-34",
+    open_mean: float | None = None,
+    where: Where = None,
+    parity_column: str | None = None,
+    births_column: str | None = None,
+    weight: str | None = None,
+    by: str | list[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    age_column: str | None = None,
+    layout: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+) -> CensusResult: ...
 def family_size(
     source: Source,
     sterile: float = 0.0,
@@ -379,6 +411,18 @@ def preview(
     exposure_layout: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     match: Mapping[str, str] | list[str] | str | None = None,
 ) -> Preview: ...
+def pyramid(
+    source: TableSource,
+    *,
+    q5: float | None = None,
+    where: Where = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    age_column: str | None = None,
+    layout: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+) -> PyramidResult: ...
 def read(
     source: Source,
     *,

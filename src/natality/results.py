@@ -215,3 +215,22 @@ class FirstBirthResult(Result):
     ) -> FirstBirthDistribution:
         """One group's fitted distribution. Covariates left out are 0; in the truncated form all are fecund."""
         return fitted_distribution(self._analysis, where, covariates or {})
+
+
+class CensusResult(Result):
+    """Fertility from a census, as ``natality.census`` gives it."""
+
+    summary = Table("The reported and the adjusted TFRs, and which to prefer.")
+    parities = Table("Mean parities by age, after el-Badry's correction.")
+    ppr = Table("Parity progression by age and order. Only that at 45-49 is completed.")
+    sizes = Table("The distribution of children ever born, by age.")
+    rates = Table("Each method's rates, which ``fit``, ``graduate`` and ``family_size`` take as they are.")
+    ratios = Table("The P/F ratio of each age group.")
+    points = Table("The points of the Gompertz fit, used or not.")
+    parameters = Table("The P/F factor, the Gompertz alpha and beta, and el-Badry's line.")
+
+
+class PyramidResult(Result):
+    """The TFR from a population by age and sex, as ``natality.pyramid`` gives it."""
+
+    summary = Table("Each population's TFR with its limits, and both estimators.")

@@ -101,6 +101,20 @@ EXAMPLES = {
         f"{_VARANASI}, Table 1",
         _DATA / "varanasi_separation.csv",
     ),
+    "bangladesh": Example(
+        "published",
+        "census",
+        "Women, children ever born and the last year's births in Bangladesh, 1974",
+        "Bangladesh Retrospective Survey of Fertility and Mortality, in United Nations (1983), Manual X",
+        _DATA / "bangladesh_1974.csv",
+    ),
+    "kenya": Example(
+        "published",
+        "census",
+        "Women by age and children ever born in Kenya's census of 1989, many of them not stated",
+        "Central Bureau of Statistics, Kenya, in Moultrie and others (2013), Tools for Demographic Estimation",
+        _DATA / "kenya_1989.csv",
+    ),
     "survey": Example(
         "simulated",
         "rates",

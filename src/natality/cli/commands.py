@@ -24,6 +24,8 @@ COMMANDS = (
     "first-birth",
     "rates",
     "graduate",
+    "census",
+    "pyramid",
     "report",
     "models",
     "examples",

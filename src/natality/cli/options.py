@@ -122,6 +122,7 @@ SURVEY = _group(
     ("calendar_offset", int, "MONTHS", "Months to add to reach the Gregorian calendar."),
     ("entry", str, "COLUMN", "Count each woman from this date, such as v509 for marital rates."),
 )
+CENSUS = [*CELLS, *(parameter for parameter in RATES if parameter.name in ("age_column", "layout"))]
 ANY_RATES = [*CELLS, *RATES, *HISTORIES, *SURVEY]
 
 

@@ -17,15 +17,16 @@ _DECIMALS |= dict.fromkeys(
 )
 _DECIMALS |= {"sterile_conditional": 3, "early_share": 3, "aic": 1, "delta_aic": 1}
 _DECIMALS |= dict.fromkeys(["median_wait_conditional", "median_wait_fecund_conditional"], 2)
+_DECIMALS |= dict.fromkeys(["itfr", "xtfr", "adjustment", "pf", "mean_parity", "equivalent", "not_stated"], 3)
 _ROUNDING = 1e-14
 _SMALL = 0.001  # a column that is all under this would lose its digits to five decimals
 
 # Where there is no room for every column, these are kept, in this order of need. The rest keep their own.
 _NEEDED = (
-    "rank", "model", "status", "parameter", "children", "age", "tfr", "quantum", "ppr", "probability", "estimate",
-    "rate", "quantum_unadjusted", "tfr_unadjusted", "probability_unadjusted", "se", "ppr_se", "lower", "upper",
-    "tfr_lower", "tfr_upper", "childless", "mean_age", "igf", "aicc", "ppr_lower", "ppr_upper", "first", "second",
-    "order", "difference", "p_value", "quantum_fitted", "sterile", "median_wait", "sse",
+    "rank", "model", "method", "status", "parameter", "children", "age", "tfr", "quantum", "ppr", "probability",
+    "estimate", "rate", "quantum_unadjusted", "tfr_unadjusted", "probability_unadjusted", "se", "ppr_se", "lower",
+    "upper", "tfr_lower", "tfr_upper", "childless", "mean_age", "igf", "aicc", "ppr_lower", "ppr_upper", "first",
+    "second", "order", "difference", "p_value", "quantum_fitted", "sterile", "median_wait", "sse",
     "sd_age", "missing_ages", "modal_age",
 )  # fmt: skip
 

@@ -100,7 +100,7 @@ def test_tfrs_alone_need_a_pattern():
 
 
 def test_children_ever_born_are_no_rates():
-    with pytest.raises(natality.InputError, match=r"census.*--births-column"):
+    with pytest.raises(natality.InputError, match=r"natality census.*--births-column"):
         natality.read(CASES / "census_parity.csv")
     table = pd.read_csv(CASES / "census_parity.csv").assign(last=lambda table: table["women"] * PER_1000 / 1000)
     assert natality.read(table, births_column="last", exposure_column="women").summary["tfr"][0] == pytest.approx(1.6)

@@ -242,7 +242,8 @@ def test_the_fertility_table_always_gives_a_distribution(highest, width):
     )
     rates = pd.DataFrame({"rate": np.random.default_rng(0).uniform(0, highest, len(index))}, index)
     result = natality.fertility_table(rates, per=1)
-    assert set(result.summary["status"]) == {"ok"}
+    # Random rates that never fall with age may well be no human's.
+    assert set(result.summary["status"]) <= {"ok", "implausible"}
     assert result.sizes["probability"].min() >= 0
     np.testing.assert_allclose(result.sizes.groupby("place")["probability"].sum(), 1)
     hazard = rates.xs("0", level="parity")["rate"].groupby("place").sum() * width

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from natality.core.analysis import Analysis
 from natality.core.notes import say
 from natality.errors import InputError, choice
-from natality.views.plots import fits, parity, rates, waits
+from natality.views.plots import census, fits, parity, rates, waits
 from natality.views.plots.panels import STYLE, Panel, lay_out, sample, settle
 from natality.views.writing import FIGURES, file_format, replacing
 
@@ -32,6 +32,14 @@ KINDS: dict[str, dict[str, Callable[[Any], list[Panel]]]] = {
     "cluster": {"dendrogram": parity.dendrogram},
     "family-size": {"sizes": parity.sizes},
     "first-birth": {"fit": waits.fit, "risk": waits.risk},
+    "census": {
+        "rates": census.rates,
+        "ratios": census.ratios,
+        "points": census.points,
+        "el-badry": census.el_badry,
+        "parities": census.parities,
+    },
+    "pyramid": {"tfr": census.pyramid_tfr},
 }
 _NEEDS = {
     "graduation": "rates that 'graduate' has split",
@@ -39,6 +47,9 @@ _NEEDS = {
     "parameters": "fits for several years",
     "humps": "a fit of a two-hump curve",
     "tempo": "--tempo",
+    "ratios": "parities and births",
+    "points": "parities and births",
+    "el-badry": "women by parity, some of it not stated",
     "dendrogram": "two or more populations that differ",
 }
 _MOST = 24

@@ -9,6 +9,7 @@ from natality.core.arrays import Array, count_distinct
 from natality.core.keys import names, period_of
 from natality.errors import InputError
 from natality.inputs import words
+from natality.inputs.census_words import are_parities, census_measure, parity_in
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.columns import Column, Fractions
 from natality.inputs.files.kinds import NUMBER, TEXT
@@ -24,9 +25,9 @@ _SIDE = 60  # a column of numbers past this one is never a key
 _SAMPLE = 997
 _MOST_WORDS = 5  # for a missing value, in one column
 CENSUS = (
-    "holds children ever born, as a census gives them. They are the births of a lifetime and not rates, and need "
-    "indirect methods such as Brass's, for which there is no 'census' command yet. If it has a year's births too, "
-    "name them with --births-column and the women with --exposure-column."
+    "holds children ever born, as a census gives them. They are the births of a lifetime and not rates: give the file "
+    "to 'natality census'. To read a year's births in it as they stand, name them with --births-column and the women "
+    "with --exposure-column."
 )
 
 
@@ -74,6 +75,8 @@ class AgesDown:
         if purpose is Purpose.WOMEN:
             sexes = words.sex_in(self.header.names[:_SIDE])
             figures = sorted({*figures, *(k for k in rest if k < _SIDE and sexes[k] and self.numeric[k])})
+        if purpose is Purpose.CENSUS:
+            figures = sorted({*figures, *filter(self._counts_in_a_census, rest)})
         # Figures that are the same at every age look like a key, but there must be some.
         figures = figures or [k for k in rest if self.numeric[k] and not _names_a_label(self.header.names[k])][-1:]
         found.labels = sorted(set(rest) - set(figures))
@@ -139,6 +142,14 @@ class AgesDown:
         zeros = sample == ["0"] and k > self.age and not words.DESCRIPTIVE.fullmatch(heading)
         return zeros or not self._recurs(column.filled_down() if repeats_over_blanks(column) else column)
 
+    def _counts_in_a_census(self, k: int) -> bool:
+        """Few women have a high parity, so its counts recur as a key's labels would. "Parity" may head either."""
+        name = self.header.names[k]
+        if k > self.age and parity_in(name):
+            return True
+        named = self.numeric[k] and census_measure(name) in ("mean-parity", "rate")
+        return bool(named and not are_parities(self.cells.columns[k].take(self.rows).labels[:_SAMPLE]))
+
     def _has_words_for_missing(self, k: int) -> bool:
         kinds = self.cells.kinds[k, self.rows]
         worded = self.cells.columns[k].take(self.rows).take(np.flatnonzero(kinds == TEXT))
@@ -162,6 +173,8 @@ class AgesDown:
         """The columns to read, of those that hold figures."""
         if not headings:
             raise InputError("no column of rates was found beside the ages. Name it with --rate-column.")
+        if purpose is Purpose.CENSUS:
+            return list(headings)
         if purpose is Purpose.WOMEN:
             sexes = dict(zip(headings, words.sex_in(list(headings.values())), strict=True))
             if "female" in sexes.values():

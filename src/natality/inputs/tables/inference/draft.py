@@ -15,6 +15,7 @@ class Purpose(Enum):
     BIRTHS = auto()  # beside a file of women
     SHARES = auto()  # beside a TFR
     WOMEN = auto()
+    CENSUS = auto()  # any figures by age, whose meaning is settled elsewhere
 
 
 @dataclass(frozen=True)

@@ -140,6 +140,11 @@ class _Judge:
         return bool(overlapping.any())
 
 
+def needed_keys(draft: Draft, tidy: Tidy) -> list[str]:
+    """The labels that name a schedule."""
+    return _Judge(draft, tidy).keys()
+
+
 def with_keys(draft: Draft, tidy: Tidy) -> Draft:
     """The draft with its birth order, its definition of age, and only those labels as keys that name a schedule."""
     draft, tidy = _with_order(draft, tidy)
@@ -157,7 +162,7 @@ def with_keys(draft: Draft, tidy: Tidy) -> Draft:
             if name in (*draft.keys, ORDER) or (name not in side and not draft.is_section(name))
         ]
     else:
-        chosen = list(tidy.keys) if draft.exact else _Judge(draft, tidy).keys()
+        chosen = list(tidy.keys) if draft.exact else needed_keys(draft, tidy)
     # An order that is not kept would leave its rows to be taken for all births.
     unused = [name for name in tidy.keys if name not in chosen and name != ORDER]
     constant = [column[0] for column in tidy.keys.values() if len(column.texts) == 1]

@@ -20,7 +20,7 @@ def propose(sheets: Sheets, name: str, options: ReadOptions, purpose: Purpose, t
     """With ``together``, the user has asked for all these sheets at once."""
     readings = {}
     for sheet, cells in sheets.items():
-        readings[sheet] = reading = _on_sheet(Contest(cells, name, options, purpose).best(), sheet, sheets)
+        readings[sheet] = reading = on_sheet(Contest(cells, name, options, purpose).best(), sheet, sheets)
         if reading.layout.as_saved and sheet == "rates" and "rates_2" not in sheets:
             return reading
     if len(readings) == 1:
@@ -53,7 +53,7 @@ def _noting(reading: Reading, note: str) -> Reading:
     return replace(reading, draft=reading.draft.changed(reading.layout, note))
 
 
-def _on_sheet(reading: Reading, sheet: str, sheets: Sheets) -> Reading:
+def on_sheet(reading: Reading, sheet: str, sheets: Sheets) -> Reading:
     """The reading with its sheet, and with what was found out in making cells of the file."""
     cells, layout = sheets[sheet], reading.layout
     blocks = tuple(replace(block, sheets=(sheet,) * (sheet != ONLY)) for block in layout.blocks)

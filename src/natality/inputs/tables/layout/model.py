@@ -11,7 +11,7 @@ AGE, MEASURE, DEFINITION, ORDER = "#age", "#measure", "#age-definition", "order"
 DIMENSIONS = {"age": AGE, "measure": MEASURE, "age-definition": DEFINITION, "order": ORDER}
 
 LABEL_ROLES = ("key", "age", "age-end", "age-width", "age-definition", "order", "measure")
-MEASURES = ("rate", "births", "exposure", "exposure-start", "exposure-end", "share", "tfr")
+MEASURES = ("rate", "births", "exposure", "exposure-start", "exposure-end", "share", "tfr", "children", "mean-parity")
 EXTRAS = ("se", "unweighted_births", "unweighted_exposure", "thin")  # further columns of natality's own tables
 VALUE, IGNORE = "value", "ignore"  # a value's measure is named by one of its labels
 VALUE_ROLES = (*MEASURES, VALUE, *EXTRAS)

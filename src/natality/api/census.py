@@ -1,0 +1,92 @@
+"""Functions on a census."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+import numpy as np
+
+from natality.api.sources import given, opened, with_options
+from natality.core.census import AGES
+from natality.core.keys import Where, names
+from natality.errors import choice
+from natality.inputs.census.pyramids import read_pyramids
+from natality.inputs.census.reading import read_census
+from natality.inputs.census.women import Roles
+from natality.inputs.files.containers import TableSource
+from natality.inputs.files.options import CellOptions
+from natality.methods.census.estimates import Choices, age_groups
+from natality.methods.census.pyramid import pyramid_analysis
+from natality.methods.census.tables import census_analysis
+from natality.results import CensusResult, PyramidResult, result_of
+
+
+class CensusOptions(CellOptions, total=False):
+    """The options of ``CellOptions``, and ``age_column`` and ``layout`` as in ``ReadOptions``."""
+
+    age_column: str | None
+    layout: str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+@with_options
+def census(
+    source: TableSource,
+    births: TableSource | None = None,
+    *,
+    births_age: str = "census",
+    pf_ages: str | list[str] = "20-24",
+    birth_points: str | list[str] = "15-34",
+    parity_points: str | list[str] = "15-34",
+    open_mean: float | None = None,
+    where: Where = None,
+    parity_column: str | None = None,
+    births_column: str | None = None,
+    weight: str | None = None,
+    by: str | list[str] | None = None,
+    **options: Unpack[CensusOptions],
+) -> CensusResult:
+    """Mean parities, family sizes and adjusted TFRs from children ever born and the last year's births.
+
+    Args:
+        source: Women by age and parity; women, children ever born and births; mean parities and rates; or
+            records with a row for each woman.
+        births: A second table, with the last year's births or rates.
+        births_age: Whether the births are by the mother's age at the ``census`` or at the ``birth``.
+        pf_ages: The age groups whose P/F ratios give the level, such as ``"20-34"``.
+        birth_points: The age groups whose births enter the Gompertz fit, from 15 to 44.
+        parity_points: Those whose parities do.
+        open_mean: The mean parity in an open class such as 10+.
+        where: Which populations to keep.
+        parity_column: In records, the column of children ever born.
+        births_column: In records, the column of the last year's births.
+        weight: In records, the column of weights.
+        by: In records, the columns that name a population, such as the district.
+        **options: See ``CensusOptions``.
+    """
+    chosen = given(options, CensusOptions, "a census")
+    points = [
+        age_groups(name, spec, len(AGES) - 1)
+        for name, spec in (("birth-points", birth_points), ("parity-points", parity_points))
+    ]
+    at_census = choice("age at the births", births_age, ["census", "birth"]) == "census"
+    choices = Choices(at_census, age_groups("pf-ages", pf_ages), np.array(points), open_mean)
+    roles = Roles(chosen.get("age_column"), parity_column, births_column, weight, names(by))
+    second = None if births is None else opened(births, {})
+    counts = read_census(opened(source, chosen), second, roles, chosen)
+    return result_of(CensusResult, census_analysis(counts.select(where), choices))
+
+
+@with_options
+def pyramid(
+    source: TableSource, *, q5: float | None = None, where: Where = None, **options: Unpack[CensusOptions]
+) -> PyramidResult:
+    """The TFR of the last five years, from a population by age and sex.
+
+    Args:
+        source: The population, in single years or in five-year groups.
+        q5: The probability of dying before age 5, to allow for the children who are not there to be counted.
+        where: Which populations to keep.
+        **options: See ``CensusOptions``.
+    """
+    chosen = given(options, CensusOptions, "a pyramid")
+    return result_of(PyramidResult, pyramid_analysis(read_pyramids(opened(source, chosen), chosen).select(where), q5))

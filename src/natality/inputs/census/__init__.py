@@ -1,0 +1,1 @@
+"""Census tables and records, and population pyramids."""

@@ -1,0 +1,151 @@
+"""From a table's figures, by whatever ages it has, to a ``Census`` in five-year groups."""
+
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array, first_rows, frame_ids, ratio
+from natality.core.batch import AGE_ROUNDING
+from natality.core.census import AGES, WIDTH, Census
+from natality.core.notes import Caution
+from natality.errors import InputError, listing
+from natality.inputs.census_words import ALL, PARITY, UNSTATED, parity_in
+from natality.inputs.tables.applying.table import Table
+
+_PER_THOUSAND = 5  # a rate above this is per 1,000 women
+_COMMON_PARITIES = 6
+_PERCENT_ROUNDING = 1
+_ROUNDING = 0.005  # of a total of women
+_NAMES = {
+    "exposure": "women",
+    "children": "children ever born",
+    "mean-parity": "mean parities",
+    "births": "births",
+    "rate": "rates",
+}
+
+
+def summed_to(table: Table, values: Array, starts: Array, width: float = WIDTH) -> Array:
+    """Counts in the groups from ``starts``. A group that the known ages do not fill is missing."""
+    first, end = np.maximum(table.age, 0), table.age + table.width  # "under 1" is read as wide as "1-4"
+    inside = (first[:, None] >= starts - AGE_ROUNDING) & (end[:, None] <= starts + width + AGE_ROUNDING)
+    filled = np.isclose((~np.isnan(values) * (end - first)) @ inside, width)
+    return np.where(filled, np.nan_to_num(values) @ inside, np.nan)
+
+
+def populations(keys: pd.DataFrame, without: str) -> tuple[pd.DataFrame, Array]:
+    """The distinct rows of the other keys, and each row's number among them."""
+    others = keys.drop(columns=without, errors="ignore")
+    owner = frame_ids(others)
+    return others.iloc[first_rows(owner)].reset_index(drop=True), owner
+
+
+def classified(counts: Array, owner: Array, classes: pd.Series, count: int) -> dict[str, Array]:
+    """The fields of a ``Census`` on parities, from rows of women by age group that each have a class."""
+    codes, labels = pd.factorize(classes)
+    number = np.array([int(label.rstrip("+")) if label[0].isdigit() else -1 for label in labels])[codes]
+    is_open = np.array([label.endswith("+") for label in labels])[codes]
+    closed, unstated = (number >= 0) & ~is_open, (labels == UNSTATED)[codes]
+    by_parity = np.zeros((count, number.max(initial=0) + 1, len(AGES)))
+    np.add.at(by_parity, (owner[closed], number[closed]), counts[closed])
+    open_from = np.zeros(count, dtype=int)
+    np.maximum.at(open_from, owner[is_open], number[is_open])
+    last = open_from[owner]
+    if (overlap := (last > 0) & np.where(is_open, number < last, number >= last)).any():
+        raise InputError(f"its classes of parity overlap at {classes[overlap].iloc[0]}. Leave out the wider ones.")
+
+    def total(rows: Array) -> Array:
+        sums = np.zeros((count, len(AGES)))
+        np.add.at(sums, owner[rows], counts[rows])
+        return sums
+
+    found = {"in_open_class": total(is_open), "unstated": total(unstated), "open_from": open_from}
+    return {"by_parity": by_parity.transpose(0, 2, 1), **found}
+
+
+def counted_women(parts: dict[str, Array]) -> Array:
+    women = parts["by_parity"].sum(axis=2) + parts["in_open_class"] + parts["unstated"]
+    return np.where(women > 0, women, np.nan)
+
+
+def _classes(table: Table) -> pd.Series:
+    if PARITY not in table.keys:
+        return pd.Series([ALL] * len(table))
+    labels = table.keys[PARITY].astype(str)
+    classes = {label: parity_in(label) if label else UNSTATED for label in labels.unique()}
+    if odd := [label for label, each in classes.items() if each is None]:
+        raise InputError(f"the parities cannot be {listing(map(repr, odd))}. Give single parities, the last one open.")
+    # Rows for the highest parities may be left out where nobody has them, unlike those for the lowest.
+    listed = {int(each.rstrip("+")) for each in classes.values() if each and each[0].isdigit()}
+    if absent := set(range(min(max(listed, default=0), _COMMON_PARITIES))) - listed:
+        raise InputError(f"lists no women of parity {min(absent)}. Give every parity from 0, the last one open.")
+    return labels.map(classes)
+
+
+def _women_by_class(table: Table, owner: Array, count: int) -> Array:
+    """A class with no figure at an age that its population has is empty there, as a dash often says."""
+    women = table.values.get("exposure", np.full(table.present.shape, np.nan))
+    has_age = np.zeros((count, len(table.age)), dtype=bool)
+    np.logical_or.at(has_age, owner, ~np.isnan(women))
+    return summed_to(table, np.where(has_age[owner], np.nan_to_num(women), np.nan), AGES)
+
+
+def _totals(table: Table, owner: Array, whole: Array, count: int) -> dict[str, Array]:
+    """Each measure by population and age group. Means of single ages are weighted by their women, if known."""
+    women = table.values.get("exposure")
+    found = {}
+    for measure in _NAMES:
+        values = table.values.get(measure, np.full(table.present.shape, np.nan))
+        if measure in ("mean-parity", "rate"):
+            weights = (table.width if women is None else np.where(women > 0, women, table.width)) + 0 * values
+            groups = ratio(summed_to(table, values * weights, AGES), summed_to(table, weights, AGES))
+        else:
+            groups = summed_to(table, values, AGES)
+        found[measure] = np.full((count, len(AGES)), np.nan)
+        if measure in ("births", "children") and not whole.all():
+            # These may be given for each parity, and not in total.
+            parts = pd.DataFrame(groups[~whole]).groupby(owner[~whole]).sum(min_count=1)
+            found[measure][parts.index] = parts.to_numpy()
+        known = whole & ~np.isnan(groups).all(axis=1)
+        found[measure][owner[known]] = groups[known]
+    return found
+
+
+def _as_counts(parts: dict[str, Array], women: Array) -> dict[str, Array]:
+    """Percentages by parity become women, where those are given too."""
+    counted = counted_women(parts)
+    if (np.abs(counted - 100) > _PERCENT_ROUNDING).any():
+        return parts
+    scale = np.nan_to_num(ratio(women, counted), nan=1)
+    scaled = {name: parts[name] * scale for name in ("in_open_class", "unstated")}
+    return parts | scaled | {"by_parity": parts["by_parity"] * scale[:, :, None]}
+
+
+def as_census(table: Table) -> tuple[Census, Array]:
+    """The census, and its births, which may have to wait for the women of another file."""
+    if odd := set(table.values) - set(_NAMES):
+        raise InputError(f"a census has no {listing(sorted(odd))}. Its roles are {listing(_NAMES)}.")
+    keys, owner = populations(table.keys, PARITY)
+    classes, count = _classes(table), len(keys)
+    whole = (classes == ALL).to_numpy()
+    totals = _totals(table, owner, whole, count)
+    parts = classified(np.nan_to_num(_women_by_class(table, owner, count)), owner, classes, count)
+    parts, notes = _as_counts(parts, totals["exposure"]), list(table.notes)
+    counted = counted_women(parts)
+    if np.isnan([counted, *totals.values()]).all():
+        raise InputError("has no five-year group from 15-19 to 45-49, and no single ages that add up to one.")
+    if (off := np.abs(totals["exposure"] - counted) > _ROUNDING * counted).any():
+        first = np.nonzero(off)
+        stated, ours = totals["exposure"][first][0], counted[first][0]
+        note = f"The women by parity do not add up to the table's total: {ours:,.0f} against {stated:,.0f}."
+        notes.append(Caution(f"{note} The total is set aside. If some are of unstated parity, give them a class."))
+    women = np.where(np.isnan(counted), totals["exposure"], counted)
+
+    rates, births = totals["rate"], totals["births"]
+    if (rates > _PER_THOUSAND).any():
+        rates, notes = rates / 1000, [*notes, "The rates are per 1,000 women, judged by their size."]
+    rates = np.where(np.isnan(births + women), rates, ratio(births, women))
+    held = ["women by parity"] * (not whole.all()) + [
+        name for measure, name in _NAMES.items() if not np.isnan(totals[measure]).all()
+    ]
+    notes.insert(0, f"Read {listing(held)}, with the keys: {listing(keys.columns, 12) or 'none'}.")
+    return Census(keys, tuple(notes), women, totals["children"], totals["mean-parity"], rates, **parts), births

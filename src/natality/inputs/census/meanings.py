@@ -1,0 +1,115 @@
+"""Which of a census table's figures are women by parity, children ever born, births, and so on."""
+
+import re
+from dataclasses import replace
+
+from natality.errors import InputError, listing
+from natality.inputs.census.layouts import long_form
+from natality.inputs.census_words import ALL, PARITY, are_parities, census_measure, parity_in
+from natality.inputs.files.cells import Cells
+from natality.inputs.tables.inference.draft import Draft, as_measures, renamed, with_measure
+from natality.inputs.tables.layout.model import AGE, IGNORE, VALUE, Layout, Role
+
+_MOST_LABELS = 200
+_ASIDE = Role(IGNORE)
+_GROUPED = re.compile(r"\d+ ?(-|–|to) ?\d+\D*")
+
+
+def figures_of(layout: Layout) -> list[Role]:
+    return [role for block in layout.blocks for role in block.columns.values() if role.role == VALUE]
+
+
+def heading_levels(draft: Draft) -> list[str]:
+    """The dimensions that the headings over the figures give, from the top."""
+    names = dict.fromkeys(name for role in figures_of(draft.layout) for name in role.labels)
+    return [name for name in names if name != AGE and not draft.is_section(name)]
+
+
+def _rule(label: str, by_parity: bool, heading: str = "") -> Role:
+    """What the figures with this label are. ``heading`` has the words above it too."""
+    if by_parity and _GROUPED.fullmatch(label):
+        raise InputError(f"has the class {label!r}. Give single parities, with only the last one open.")
+    if by_parity and (parity := parity_in(label)):
+        return Role("exposure", labels={PARITY: parity})
+    # Beside parities, the words above are theirs.
+    measure = census_measure(label if by_parity and label else heading or label)
+    return _ASIDE if measure is None else Role(measure, labels={PARITY: ALL} if by_parity else {})
+
+
+def _aside(labels: list[str]) -> list[str]:
+    return [f"Set aside {listing(map(repr, dict.fromkeys(labels)))}."] if labels else []
+
+
+def _across(draft: Draft) -> Draft:
+    """Columns with their meaning from their headings. A level of headings stays a key where a meaning recurs."""
+    levels, figures = heading_levels(draft), figures_of(draft.layout)
+    classes = next((name for name in levels if are_parities(role.labels.get(name, "") for role in figures)), None)
+
+    def heading(role: Role) -> str:
+        return " ".join(role.labels.get(name, "") for name in levels).strip()
+
+    # Where the women have a column of their own, "Total" is 100 per cent or says the same.
+    counted = any(census_measure(role.labels.get(classes or "", "")) == "exposure" for role in figures)
+
+    def meaning(role: Role) -> Role:
+        label = role.labels.get(classes or "", "")
+        return _ASIDE if counted and parity_in(label) == ALL else _rule(label, classes is not None, heading(role))
+
+    read = [role for role in figures if meaning(role) != _ASIDE]
+    if not levels or not read:
+        return draft
+
+    def distinct(kept: list[str]) -> int:
+        return len({(repr(meaning(role)), *(role.labels.get(name) for name in kept)) for role in read})
+
+    kept = [name for name in levels if name != classes]
+    for name in reversed(kept.copy()):
+        if distinct(rest := [other for other in kept if other != name]) == distinct(kept):
+            kept = rest
+
+    def change(role: Role) -> Role:
+        if role.role != VALUE:
+            return role
+        rule = meaning(role)
+        labels = {name: label for name, label in role.labels.items() if name in kept or name not in levels}
+        return rule if rule == _ASIDE else replace(rule, labels=labels | dict(rule.labels))
+
+    aside = [heading(role) for role in figures if meaning(role) == _ASIDE]
+    return draft.changed(draft.layout.with_roles(change), *_aside(aside))
+
+
+def _down(draft: Draft, cells: Cells) -> Draft:
+    """Rows with their meaning from a column of parities, or of the measures' names."""
+    tidy, layout = long_form(draft, cells), draft.layout
+    side = {
+        name: column.labels
+        for name, column in tidy.keys.items()
+        if len(column.texts) <= _MOST_LABELS and (name in draft.down_the_side or draft.is_section(name))
+    }
+    classes = [name for name, labels in side.items() if are_parities(labels)]
+    # Districts may be numbered from 0 too, so the heading decides, and without one the figures must be unnamed.
+    classes = [name for name in classes if census_measure(name)] or classes * (set(tidy.values) <= {VALUE, "exposure"})
+    if classes and PARITY in tidy.keys and PARITY not in side:
+        classes = []
+    named = [name for name, labels in side.items() if len(set(map(census_measure, labels)) - {None}) > 1]
+    if classes and VALUE not in tidy.values:
+        return draft.changed(renamed(layout, classes[-1], PARITY))
+    if VALUE not in tidy.values or not (name := (classes[-1:] or named or [""])[0]):
+        return draft
+    rules = {label: _rule(label, bool(classes)) for label in side[name]}
+    aside = [label for label, rule in rules.items() if rule == _ASIDE and label]
+    return draft.changed(as_measures(layout, name, rules), *_aside(aside))
+
+
+def with_census_measures(draft: Draft, cells: Cells) -> Draft:
+    found = _down(_across(draft), cells)
+    if VALUE not in long_form(found, cells).values:
+        return found
+    said = [census_measure(text) for text in (*draft.headings, *draft.titles)]
+    if not (measure := next(filter(None, said), None)) or len(set(said[: len(draft.headings)]) - {None}) > 1:
+        raise InputError(
+            f"has no figures that are named as a census's (it has {listing(draft.headings)}). Head them women, "
+            "children ever born, mean parity, births or rate; or give the parities 0, 1, 2, ... across or down; "
+            "or give a --layout."
+        )
+    return found.changed(with_measure(found.layout, measure, {VALUE}))

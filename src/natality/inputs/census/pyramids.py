@@ -1,0 +1,75 @@
+"""Reading a population by age and sex."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.census import AGES, Pyramids
+from natality.core.notes import say
+from natality.errors import InputError, listing, plural
+from natality.inputs import words
+from natality.inputs.census.groups import populations, summed_to
+from natality.inputs.census.layouts import read_table
+from natality.inputs.census.meanings import figures_of, heading_levels
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.containers import Container, naming
+from natality.inputs.tables.inference.draft import Draft, with_measure
+from natality.inputs.tables.joins.sexes import sex_key
+from natality.inputs.tables.layout.model import IGNORE, VALUE, Role
+from natality.inputs.tables.options import ReadOptions
+
+_SEX = "sex"
+
+
+def _without_sex(label: str) -> str:
+    """What else a heading such as ``Females 2010`` says."""
+    rest = words.BOTH_SEXES.sub(" ", words.plain(label)).split()
+    return " ".join(word for word in rest if len(word) > 1 and not (words.sex_in([word])[0] or words.measure_in(word)))
+
+
+def _with_sexes(draft: Draft, _: Cells) -> Draft:
+    """Every figure counts people. Where the columns have sexes, those are a key, and the other columns are not read."""
+    layout = draft.layout
+    for level in reversed(heading_levels(draft)):
+        labels = list(dict.fromkeys(role.labels.get(level, "") for role in figures_of(layout)))
+        sexes = dict(zip(labels, words.sex_in(labels), strict=True))
+        if "female" not in sexes.values():
+            continue
+
+        def change(role: Role, level: str = level, sexes: dict[str, str | None] = sexes) -> Role:
+            if role.role != VALUE:
+                return role
+            label, text = role.labels.get(level, ""), words.plain(" ".join(role.labels.values()))
+            if not sexes[label] or "ratio" in text or words.measure_in(text) in ("other", "rate"):
+                return Role(IGNORE)
+            return replace(role, labels={**role.labels, level: _without_sex(label), _SEX: str(sexes[label])})
+
+        layout = layout.with_roles(change)
+        break
+    return draft.changed(with_measure(layout, "exposure", {VALUE}))
+
+
+def read_pyramids(container: Container, options: ReadOptions) -> Pyramids:
+    with naming(container.name):
+        table = read_table(container, options, _with_sexes)
+        key, sexes = sex_key(table.keys) or (_SEX, {})
+        if "exposure" not in table.values or "female" not in sexes.values() or not {"male", "both"} & {*sexes.values()}:
+            raise InputError(
+                "needs the population by age and sex: the women aged 15-49, and the boys and girls aged 0-4. "
+                f"Its sexes are: {listing(sexes) or 'not given'}."
+            )
+        keys, owner = populations(table.keys, key)
+        sex = table.keys[key].astype(str).map(sexes).to_numpy()
+
+        def people(which: str, starts: Array) -> Array:
+            found = np.full((len(keys), len(starts)), np.nan)
+            found[owner[sex == which]] = summed_to(table, table.values["exposure"][sex == which], starts)
+            return found
+
+        girls, boys, both = (people(which, np.zeros(1))[:, 0] for which in ("female", "male", "both"))
+        children, women = np.where(np.isnan(girls + boys), both, girls + boys), people("female", AGES)
+        if np.isnan(children).all() or np.isnan(women).any(axis=1).all():
+            raise InputError("needs the ages 0-4 and 15-49, in single years or in five-year groups.")
+    said = f"Read {plural(len(keys), 'population')} by age and sex, with the keys: {listing(keys, 12) or 'none'}."
+    return Pyramids(keys, (*container.notes, *map(say, [said, *table.notes])), children, women)

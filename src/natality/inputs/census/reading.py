@@ -1,0 +1,62 @@
+"""Reading a census from one file or two."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from natality.core.arrays import Array, ratio
+from natality.core.census import Census
+from natality.core.notes import say
+from natality.errors import InputError, listing
+from natality.inputs.census.groups import as_census
+from natality.inputs.census.layouts import read_table
+from natality.inputs.census.meanings import with_census_measures
+from natality.inputs.census.women import Roles, read_women
+from natality.inputs.files.containers import Container, naming
+from natality.inputs.tables.joins.exposure import as_tokens
+from natality.inputs.tables.joins.pairing import fellows, pair_keys
+from natality.inputs.tables.options import ReadOptions
+
+
+def _table(container: Container, options: ReadOptions) -> tuple[Census, Array]:
+    with naming(container.name):
+        return as_census(read_table(container, options, with_census_measures))
+
+
+def _with_births(census: Census, container: Container) -> Census:
+    """The last year's births from a second file, over its own women if it has them."""
+    second, births = _table(container, {})
+    ours, theirs = as_tokens(census.keys), as_tokens(second.keys)
+    pairs = pair_keys(ours, theirs, {}).keys
+    with naming(container.name):
+        if np.isnan([births, second.rates]).all():
+            raise InputError("has no births and no rates. Head their column births, or rate.")
+        for keys, paired in ((ours, list(pairs)), (theirs, list(pairs.values()))):
+            if len(keys) > 1 and (not paired or keys.duplicated(paired).any()):
+                loose = listing(key for key in keys if key not in paired)
+                raise InputError(f"does not pair with the first file by {loose}. Give both the same keys and labels.")
+        if ((rows := fellows(ours, theirs, pairs)) < 0).all():
+            raise InputError(f"has none of the first file's {listing(pairs)}. Give both the same labels.")
+    births, rates = (np.where(rows[:, None] >= 0, each[rows], np.nan) for each in (births, second.rates))
+    rates = np.where(np.isnan(rates), ratio(births, census.women), rates)
+    if np.isnan(rates).all():
+        raise InputError("Neither file has the women by age, which turn births into rates. Add them to one.")
+    return replace(
+        census,
+        rates=rates,
+        notes=(*census.notes, *(f"Second file: {note}" for note in second.notes[:1]), *second.notes[1:]),
+    )
+
+
+def read_census(container: Container, second: Container | None, roles: Roles, options: ReadOptions) -> Census:
+    census = None if options.get("layout") is not None else read_women(container, roles, options)
+    if census is None:
+        census, births = _table(container, options)
+        if np.isnan(census.women).all() and not np.isnan([census.children, births]).all():
+            totals_alone = np.isnan(census.mean_parity).all() or (second is None and np.isnan(census.rates).all())
+            if totals_alone:
+                with naming(container.name):
+                    raise InputError("has totals of children or births, but not the women. Add a column headed women.")
+    if second is not None:
+        census = _with_births(census, second)
+    return replace(census, notes=(*container.notes, *map(say, census.notes)))

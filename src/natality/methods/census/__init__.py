@@ -1,0 +1,1 @@
+"""Fertility from a census: lifetime parities, a year's births, and the population pyramid."""

@@ -1,0 +1,95 @@
+"""What to say of a census: what was assumed and corrected, what is doubtful, and which estimate to trust."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.core.batch import UNSOUND
+from natality.core.census import AGES, WIDTH, group_label
+from natality.core.keys import labels_of
+from natality.core.notes import Caution, say, status_notes
+from natality.errors import listing, plural
+from natality.methods.census.estimates import METHODS, VERDICTS, Estimates
+from natality.methods.census.gompertz import LEAST_POINTS, SERIES
+from natality.methods.census.parities import MOST_CHILDREN
+
+_ADVICE = {
+    "no_births": "a TFR needs the last year's births. Give them in the same table, or with --births FILE.",
+    "no_parities": "the adjustments need children ever born.",
+    "missing_ages": "the methods need every five-year group from 15-19 to 45-49.",
+    "impossible_parities": "a mean parity is more than women of that age can have. Check which columns were read.",
+    "falling_parities": "mean parities fall with age before 40, so the data or their columns are wrong.",
+    "too_few_points": f"the P/F ratio needs births at its ages, and the Gompertz fit {LEAST_POINTS} rising points.",
+    "implausible": UNSOUND["implausible"],
+    "rising_ratios": "P/F climbs with age, as it does when fertility is falling. Both adjusted TFRs are then too high.",
+}
+
+
+def remarks(found: Estimates) -> list[str]:
+    said = [*map(say, _on_parities(found)), *map(say, _on_methods(found))]
+    return [*said, *status_notes(found.status.ravel(), "estimate", _ADVICE), *map(say, _verdicts(found))]
+
+
+def _where(found: Estimates, cells: Array) -> str:
+    """Nothing for a single population, and else how many, with the first one named."""
+    if len(rows := np.any(cells.reshape(len(cells), -1), axis=1)) == 1:
+        return ""
+    first = labels_of(found.census.keys.iloc[[int(np.argmax(rows))]])[0]
+    return f" in {plural(int(np.sum(rows)), 'population')} (first: {first})"
+
+
+def _groups(cells: Array) -> str:
+    return listing(map(group_label, AGES[: cells.shape[1]][cells.any(axis=0)]))
+
+
+def _on_parities(found: Estimates) -> Iterator[str]:
+    parities, line = found.parities, found.parities.el_badry
+    if (cells := parities.impossible > 0).any():
+        women = f"{np.nansum(parities.impossible):,.0f} women{_where(found, cells)}"
+        yield f"Parities that are impossible at their age count as not stated: {women}."
+    if line.applied.any():
+        share = f" {line.intercept[0]:.1%} of the women are truly unknown." * (len(line.applied) == 1)
+        yield f"El-Badry's correction moved women from not stated to childless{_where(found, line.applied)}.{share}"
+    if (failed := line.needed & ~line.applied).any():
+        yield Caution(
+            f"El-Badry's line does not hold{_where(found, failed)}, so women of unstated parity are left out. "
+            "If many of them are childless, the mean parities are too high."
+        )
+    if parities.assumed.any():
+        yield Caution(
+            f"The open class's mean parity is extrapolated{_where(found, parities.assumed)}, to at most "
+            f"{np.nanmax(parities.open_mean[parities.assumed]):.1f}. Give the total of children, or --open-mean."
+        )
+    doubts = {
+        "There is no mean parity at {}": np.isnan(parities.mean) & ~np.isnan(parities.mean).all(axis=1, keepdims=True),
+        "The mean parity is impossibly high at {}": parities.mean > MOST_CHILDREN,
+    }
+    for doubt, cells in doubts.items():
+        if cells.any():
+            yield Caution(f"{doubt.format(_groups(cells))}{_where(found, cells)}.")
+    if (cells := np.diff(parities.mean, axis=1, prepend=0) < 0).any():
+        note = f"The mean parity falls at {_groups(cells)}{_where(found, cells)}"
+        # At the oldest ages that is usual, and the default methods do not read them.
+        yield Caution(f"{note}.") if cells[:, AGES < 40].any() else f"{note}, as when older women leave children out."
+
+
+def _on_methods(found: Estimates) -> Iterator[str]:
+    if np.isnan(found.census.rates).all():
+        return
+    age = "census" if found.choices.at_census else "birth"
+    yield f"The births are taken as those of one year, by the mother's age at the {age}. See --births-age."
+    fitted = ~np.isnan(found.gompertz.beta)[:, None]
+    for k, series in enumerate(SERIES):
+        if (cells := found.choices.points[k] & ~found.gompertz.used[:, k] & fitted).any():
+            yield Caution(
+                f"The Gompertz fit leaves out the {series} at {_groups(cells)}{_where(found, cells)}, "
+                "which are zero, missing, or not below those of the next group."
+            )
+
+
+def _verdicts(found: Estimates) -> Iterator[str]:
+    for verdict, (method, reason) in VERDICTS.items():
+        if (rows := found.verdict == verdict).any():
+            tfr = f" ({WIDTH * found.rates[0, METHODS.index(method)].sum():.2f})" * (len(rows) == 1)
+            yield f"Prefer the {method} TFR{tfr}{_where(found, rows)}: {reason}."
