@@ -44,6 +44,7 @@ PARITIES = {
     "down": lambda: csv(WIDE.T, TITLE, index_label="Parity"),
     "down, with totals": lambda: csv(WIDE.assign(Total=WOMEN).T.assign(Total=lambda table: table.sum(axis=1))),
     "long, coded": lambda: KENYA.replace("not stated", "99").rename(columns={"parity": "ceb", "women": "n"}),
+    "long, with blanks": lambda: KENYA.assign(parity=pd.to_numeric(KENYA["parity"], errors="coerce")),
     "long, without zeros": lambda: KENYA[KENYA["women"] > 0],
     "long, in Spanish": lambda: KENYA.replace("not stated", "Ignorado").set_axis(["edad", "hijos", "casos"], axis=1),
     "long, unnamed and without zeros": lambda: KENYA[KENYA["women"] > 0].rename(columns={"women": "Freq"}),
@@ -150,8 +151,18 @@ def test_records_give_what_their_table_gives(tmp_path):
     again = natality.census(named, age_column="q1", parity_column="q2", births_column="q3", weight="q4", by="region")
     pd.testing.assert_frame_equal(again.summary, result.summary)
     assert "unweighted" in natality.census(records.drop(columns="perwt")).notes[0]
+    with pytest.raises(natality.InputError, match="births or mothers"):
+        natality.census(records.query("chborn > 0"))
     with pytest.raises(natality.InputError, match="codes for yes and no"):
         natality.census(records.assign(birthslyr=2 - records["birthslyr"]))
+
+
+@pytest.mark.parametrize(
+    ("table", "doubt"),
+    [(KENYA.replace("not stated", "haijatajwa"), "label them 'not stated'"), (KENYA[1:], "Nobody is childless at 15")],
+)
+def test_women_who_would_be_lost_are_a_warning(table, doubt):
+    assert any(doubt in note for note in alarms(natality.census(table)))
 
 
 def test_a_layout_reads_what_no_word_names():
@@ -169,6 +180,7 @@ def test_a_layout_reads_what_no_word_names():
         (TOTALS.drop(columns="Women"), "not the women"),
         (TOTALS.assign(Women=-WOMEN), "negative"),
         (TOTALS.iloc[:4].set_axis(pd.Index(["15-24", "25-34", "35-44", "45-54"], name="age")), "no five-year group"),
+        (TOTALS.drop(columns="Children ever born"), "no children ever born"),
         (WIDE.assign(**{"5+": 1}), "overlap"),
         (WIDE.iloc[:, :4].assign(**{"4-6": WOMEN, "7+": 5}), "single parities"),
         (WIDE.drop(columns="3"), "no women of parity 3"),

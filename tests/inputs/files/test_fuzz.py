@@ -23,6 +23,7 @@ CELLS = [
     *["15-19", "20-24", "25-29", "30-34", "45+", "<15", "[15,20)", "Y_GE50", "Total", "Unknown", "..", "NA", "x y"],
     *["age", "year", "rate", "births", "women", "order", "sex", "Male", "Female", "width", "tfr", "ARDY", "geo\\TIME"],
 ]
+CENSUS_HEADINGS = ["age,0,1,2,3+,unknown,births", "age,women,ceb,births", "age,P,f", "age,men,women", "age,ceb,weight"]
 CUBES = [
     'CHARSET="A";STUB="age";HEADING="year";VALUES("age")="15-19","20-24","25-29";VALUES("year")="2020";DATA=1 2 3;',
     '{"id":["age"],"dimension":{"age":{"category":{"index":["15-19","20-24","25-29"]}}},"value":[0.1,0.2,null]}',
@@ -91,6 +92,18 @@ def test_joins(seed):
         "sum_over": rng.choice([None, None, "sex", "year"]),
     }
     assert outcome(natality.read, files[0], **options)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_censuses(seed, tmp_path):
+    rng = random.Random(seed)
+    heading = rng.choice(CENSUS_HEADINGS)
+    counts = range(heading.count(","))
+    rows = [",".join([f"{age}-{age + 4}", *(str(rng.randint(0, 99)) for _ in counts)]) for age in range(0, 55, 5)]
+    (path := tmp_path / "census.csv").write_text("\n".join([heading, *rows]))
+    for call in (natality.census, natality.pyramid):
+        assert outcome(lambda source, call=call: dict(call(source).tables), scrambled(rng, path))
+    assert outcome(natality.census, path, scrambled(rng, CASES / "births_plain.csv"))
 
 
 def garbled(rng, text):

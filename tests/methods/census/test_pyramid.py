@@ -18,6 +18,7 @@ FORMS = {
     "with a total and a ratio": WIDE.assign(Total=MALE + FEMALE, **{"Males per 100 females": 100 * MALE / FEMALE}),
     "women and the total": WIDE.assign(**{"Both sexes": MALE + FEMALE}).drop(columns="Males"),
     "long": WIDE.melt("Age", var_name="sex", value_name="population"),
+    "beside deaths": WIDE.melt("Age", var_name="sex", value_name="pop").assign(dx=range(100, 134)),
     "coded": WIDE.set_axis(["age", 1, 2], axis=1).melt("age", var_name="sex"),
     "ages across": WIDE.set_index("Age").T.rename_axis("Sex").reset_index(),
     "letters": WIDE.set_axis(["Age", "M", "F"], axis=1),

@@ -3,9 +3,11 @@
 import re
 from dataclasses import replace
 
+from natality.core.notes import Caution
 from natality.errors import InputError, listing
+from natality.inputs import words
 from natality.inputs.census.layouts import long_form
-from natality.inputs.census_words import ALL, PARITY, are_parities, census_measure, parity_in
+from natality.inputs.census_words import ALL, PARITY, UNSTATED, are_parities, census_measure, parity_in
 from natality.inputs.files.cells import Cells
 from natality.inputs.tables.inference.draft import Draft, as_measures, renamed, with_measure
 from natality.inputs.tables.layout.model import AGE, IGNORE, VALUE, Layout, Role
@@ -36,8 +38,11 @@ def _rule(label: str, by_parity: bool, heading: str = "") -> Role:
     return _ASIDE if measure is None else Role(measure, labels={PARITY: ALL} if by_parity else {})
 
 
-def _aside(labels: list[str]) -> list[str]:
-    return [f"Set aside {listing(map(repr, dict.fromkeys(labels)))}."] if labels else []
+def _aside(labels: list[str], by_parity: bool) -> list[str]:
+    note = f"Set aside {listing(map(repr, dict.fromkeys(labels)))}."
+    if by_parity and not all(parity_in(label) or words.measure_in(label) for label in labels):
+        note = Caution(f"{note} If those are women of unknown parity, label them 'not stated'.")
+    return [note] if labels else []
 
 
 def _across(draft: Draft) -> Draft:
@@ -75,11 +80,22 @@ def _across(draft: Draft) -> Draft:
         return rule if rule == _ASIDE else replace(rule, labels=labels | dict(rule.labels))
 
     aside = [heading(role) for role in figures if meaning(role) == _ASIDE]
-    return draft.changed(draft.layout.with_roles(change), *_aside(aside))
+    return draft.changed(draft.layout.with_roles(change), *_aside(aside, classes is not None))
+
+
+def _with_blank_parities(draft: Draft, cells: Cells) -> Draft:
+    """A blank under a parity repeats it only where the parities head blocks of rows, so that most cells are blank."""
+    unfilled = draft.layout.with_roles(lambda role: replace(role, fill=False) if role.role == "key" else role)
+    if unfilled == draft.layout:
+        return draft
+    keys = long_form(draft.changed(unfilled), cells).keys
+    own = [name for name, column in keys.items() if column.blank.mean() < 1 / 2 and are_parities(column.labels)]
+    return draft.changed(draft.layout.with_roles(lambda role: replace(role, fill=False) if role.name in own else role))
 
 
 def _down(draft: Draft, cells: Cells) -> Draft:
     """Rows with their meaning from a column of parities, or of the measures' names."""
+    draft = _with_blank_parities(draft, cells)
     tidy, layout = long_form(draft, cells), draft.layout
     side = {
         name: column.labels
@@ -96,9 +112,10 @@ def _down(draft: Draft, cells: Cells) -> Draft:
         return draft.changed(renamed(layout, classes[-1], PARITY))
     if VALUE not in tidy.values or not (name := (classes[-1:] or named or [""])[0]):
         return draft
-    rules = {label: _rule(label, bool(classes)) for label in side[name]}
+    # A blank parity is how R and pandas leave one that was not stated.
+    rules = {label: _rule(label or UNSTATED, bool(classes)) for label in side[name]}
     aside = [label for label, rule in rules.items() if rule == _ASIDE and label]
-    return draft.changed(as_measures(layout, name, rules), *_aside(aside))
+    return draft.changed(as_measures(layout, name, rules), *_aside(aside, bool(classes)))
 
 
 def with_census_measures(draft: Draft, cells: Cells) -> Draft:

@@ -14,7 +14,7 @@ from natality.inputs.census.layouts import read_table
 from natality.inputs.census.meanings import figures_of, heading_levels
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.containers import Container, naming
-from natality.inputs.tables.inference.draft import Draft, with_measure
+from natality.inputs.tables.inference.draft import Draft, renamed, with_measure
 from natality.inputs.tables.joins.sexes import sex_key
 from natality.inputs.tables.layout.model import IGNORE, VALUE, Role
 from natality.inputs.tables.options import ReadOptions
@@ -28,12 +28,25 @@ def _without_sex(label: str) -> str:
     return " ".join(word for word in rest if len(word) > 1 and not (words.sex_in([word])[0] or words.measure_in(word)))
 
 
+def _counts_people(role: Role) -> bool:
+    labels = list(role.labels.values())
+    return (
+        any(words.sex_in(labels))
+        or any(len(label) == 1 for label in labels)
+        or "exposure" in map(words.measure_in, labels)
+    )
+
+
 def _with_sexes(draft: Draft, _: Cells) -> Draft:
     """Every figure counts people. Where the columns have sexes, those are a key, and the other columns are not read."""
     layout = draft.layout
+    if any(map(_counts_people, figures_of(layout))):
+        layout = layout.with_roles(lambda role: role if role.role != VALUE or _counts_people(role) else Role(IGNORE))
     for level in reversed(heading_levels(draft)):
         labels = list(dict.fromkeys(role.labels.get(level, "") for role in figures_of(layout)))
         sexes = dict(zip(labels, words.sex_in(labels), strict=True))
+        if len(labels) == 1 and words.measure_in(labels[0]) == "exposure" and not sexes[labels[0]]:
+            layout = renamed(layout, level, None)
         if "female" not in sexes.values():
             continue
 

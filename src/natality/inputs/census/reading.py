@@ -48,15 +48,20 @@ def _with_births(census: Census, container: Container) -> Census:
     )
 
 
+def _check_enough(census: Census, births: Array, has_second: bool) -> None:
+    if not census.by_parity.any() and np.isnan([census.children, census.mean_parity]).all():
+        raise InputError("has no children ever born. For births or rates alone, use 'natality read'.")
+    lone_births = not np.isnan(births).all() and np.isnan(census.rates).all() and not has_second
+    if np.isnan(census.women).all() and (np.isnan(census.mean_parity).all() or lone_births):
+        raise InputError("has totals of children or births, but not the women. Add a column headed women.")
+
+
 def read_census(container: Container, second: Container | None, roles: Roles, options: ReadOptions) -> Census:
     census = None if options.get("layout") is not None else read_women(container, roles, options)
     if census is None:
         census, births = _table(container, options)
-        if np.isnan(census.women).all() and not np.isnan([census.children, births]).all():
-            totals_alone = np.isnan(census.mean_parity).all() or (second is None and np.isnan(census.rates).all())
-            if totals_alone:
-                with naming(container.name):
-                    raise InputError("has totals of children or births, but not the women. Add a column headed women.")
+        with naming(container.name):
+            _check_enough(census, births, second is not None)
     if second is not None:
         census = _with_births(census, second)
     return replace(census, notes=(*container.notes, *map(say, census.notes)))

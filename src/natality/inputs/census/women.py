@@ -20,6 +20,7 @@ from natality.inputs.files.records import Records, column_names, read_records
 from natality.inputs.tables.age_labels import parse_age
 
 _MOST_BIRTHS = 5  # to one woman in a year; more is a code
+_DHS_WEIGHT = 1e6  # stands for 1
 _CROSSED = 0.8  # of the pairs of age and parity are equally common in a table of counts
 _AGE = re.compile(r"age|age_(years|group|of_(woman|mother))|(woman|mother)_?s?_age|edad|idade|v012")
 _WEIGHT = re.compile(r"(\w+_)?(weights?|wt|wgt)|perwt|peso|poids|factor|v005")
@@ -105,6 +106,7 @@ def _count(records: Records, roles: Roles, sex: str | None) -> Census:
     if not len(rows):
         raise InputError(f"has no woman aged 15-49 in {roles.age}. Name the ages with --age-column.")
     weight = records.numbers(roles.weight)[0][rows] if roles.weight else np.ones(len(rows))
+    weight = weight / _DHS_WEIGHT if roles.weight == "v005" else weight
     if (bad := ~(weight >= 0)).any():
         raise InputError(f"{roles.weight} is missing or negative ({records.first_of(rows[bad])}). Mend the weights.")
     owner, keys = records.groups(roles.by, rows)
@@ -120,6 +122,11 @@ def _count(records: Records, roles: Roles, sex: str | None) -> Census:
     parts = classified(
         counts, np.tile(np.arange(len(keys)), len(classes)), pd.Series(classes.repeat(len(keys))), len(keys)
     )
+    if not parts["by_parity"][:, :, 0].any():
+        raise InputError(
+            f"has no woman with 0 in {roles.parity}, so its rows are births or mothers. Give the file of all women, "
+            "with 0 for the childless."
+        )
     women, blank = counted_women(parts), np.full(shape, np.nan)
     rates = blank
     if roles.births:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from natality.core.arrays import Array
+from natality.core.notes import Caution
 from natality.errors import InputError, choice
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.columns import Column, Fractions
@@ -57,6 +58,8 @@ def _decimal_mark(columns: Sequence[Column], cells: Cells) -> str:
         if mark == ",":
             mark = "," if cells.separator == ";" else "."
             cells.notes.append(f"Took '{mark}' to be the decimal mark. If it is not, give --decimal.")
+        elif cells.separator == ";":
+            cells.notes.append(Caution("Took '.' to be the decimal mark. If it separates thousands, give --decimal ,"))
         return mark
     return "."
 

@@ -63,6 +63,7 @@ def _on_parities(found: Estimates) -> Iterator[str]:
         )
     doubts = {
         "There is no mean parity at {}": np.isnan(parities.mean) & ~np.isnan(parities.mean).all(axis=1, keepdims=True),
+        "Nobody is childless at {}": (parities.el_badry.childless == 0) & (AGES[0] == AGES),
         "The mean parity is impossibly high at {}": parities.mean > MOST_CHILDREN,
     }
     for doubt, cells in doubts.items():
