@@ -104,6 +104,7 @@ def test_children_ever_born_are_no_rates():
         natality.read(CASES / "census_parity.csv")
     table = pd.read_csv(CASES / "census_parity.csv").assign(last=lambda table: table["women"] * PER_1000 / 1000)
     assert natality.read(table, births_column="last", exposure_column="women").summary["tfr"][0] == pytest.approx(1.6)
+    assert any("natality census" in note for note in natality.read("example:bangladesh").notes)
 
 
 def test_percentages_become_rates():

@@ -111,7 +111,7 @@ def _separated(data: bytes, separator: str | None) -> Cells:
         separator, data = separator or declared[1].decode(), data[declared.end() - 1 :]
     separator = separator or separator_of(data) or SPACES
     cells = aligned_cells(data) if separator == SPACES else _delimited(data, separator)
-    if GUARD.encode() in data:
+    if GUARD[0].encode() in data and GUARD.encode() in data:  # one byte is found many times faster
         cells = Cells(list(map(_unguarded, cells.columns)), cells.lines)
     cells.separator = separator
     return cells

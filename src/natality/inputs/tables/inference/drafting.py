@@ -107,9 +107,7 @@ def _draft(cells: Cells, part: Part, options: ReadOptions, purpose: Purpose) -> 
     if across and _ends_in_sum(cells, header, columns.labels, values, data):
         notes.append(f"Set aside row {cells.lines[data[-1]]}, which is the sum of the others.")
         data, listed, open_end = data[:-1], listed[:-1], False
-    if columns.aside:
-        headings = (repr(" ".join(header.names[k].split()) or letter(k)) for k in columns.aside)
-        notes.append(f"Set aside the columns {listing(headings)}.")
+    notes += _set_aside([" ".join(header.names[k].split()) or letter(k) for k in columns.aside])
 
     titles = [text_of_row(cells, row) for row in part.titles]
     figured = data[(cells.kinds[values[:200]] == NUMBER).any(axis=0)[data]]
@@ -146,6 +144,13 @@ def _draft(cells: Cells, part: Part, options: ReadOptions, purpose: Purpose) -> 
         keys=key_names("keys"),
         order=next(iter(key_names("order_column")), None),
     )
+
+
+def _set_aside(headings: list[str]) -> list[str]:
+    notes = [f"Set aside the columns {listing(map(repr, headings))}."] if headings else []
+    if any(words.LIFETIME.search(words.plain(heading)) for heading in headings):
+        notes.append("The file has children ever born, against which 'natality census' checks a year's births.")
+    return notes
 
 
 def _labelled(columns: Columns, labels: dict[str, list[str]]) -> dict[int, Role]:

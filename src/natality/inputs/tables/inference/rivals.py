@@ -239,7 +239,11 @@ class Contest:
         """The readings that are as good as the best and give other results, with it; or none."""
         distinct = [best]
         for reading in self.tried:
-            if reading.score == best.score and not any(_agree(reading, other) for other in distinct):
+            if (
+                reading is not best
+                and reading.score == best.score
+                and not any(_agree(reading, other) for other in distinct)
+            ):
                 distinct.append(reading)
         return distinct if len(distinct) > 1 else []
 
