@@ -14,6 +14,7 @@ from natality.methods.census.estimates import METHODS, VERDICTS, Estimates
 from natality.methods.census.gompertz import LEAST_POINTS, SERIES
 from natality.methods.census.parities import MOST_CHILDREN
 
+_FORGETFUL = 40  # the age from which women often leave children out
 _ADVICE = {
     "no_births": "a TFR needs the last year's births. Give them in the same table, or with --births FILE.",
     "no_parities": "the adjustments need children ever born.",
@@ -72,7 +73,11 @@ def _on_parities(found: Estimates) -> Iterator[str]:
     if (cells := np.diff(parities.mean, axis=1, prepend=0) < 0).any():
         note = f"The mean parity falls at {_groups(cells)}{_where(found, cells)}"
         # At the oldest ages that is usual, and the default methods do not read them.
-        yield Caution(f"{note}.") if cells[:, AGES < 40].any() else f"{note}, as when older women leave children out."
+        yield (
+            Caution(f"{note}.")
+            if cells[:, AGES < _FORGETFUL].any()
+            else f"{note}, as when older women leave children out."
+        )
 
 
 def _on_methods(found: Estimates) -> Iterator[str]:

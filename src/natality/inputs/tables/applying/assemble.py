@@ -43,14 +43,7 @@ def assemble(tidy: Tidy, layout: Layout) -> Table:
     spans, slot = ages.exact_spans(tidy) if exact else ages.labelled_spans(tidy, owner, len(keys), notes)
     spans, slot, definition = ages.defined(tidy, layout, spans, slot)
 
-    check_cells(len(keys), len(spans), ages.MOST_CELLS)
-    listed = np.zeros((len(keys), len(spans)), dtype=bool)
-    cell = owner * len(spans)
-    cell += slot
-    listed.ravel()[cell] = True
-    if np.count_nonzero(listed) < len(cell):
-        tidy = _closed_before_open(tidy, cell, listed.size)
-    values = {name: _scatter(tidy, name, cell, listed) for name in tidy.values}
+    tidy, listed, values = _in_cells(tidy, owner, slot, (len(keys), len(spans)))
     known = np.any([~np.isnan(array) for name, array in values.items() if name != "tfr"], axis=0)
     if not known.any() and not layout.as_saved:
         raise InputError("has ages but no numbers: every value is missing. Check the download.")
@@ -61,13 +54,7 @@ def assemble(tidy: Tidy, layout: Layout) -> Table:
     margins = _margins(tidy, unaged, owner, len(keys))
     if "tfr" in values:
         margins["tfr", "tfr"] = np.fmax(np.fmax.reduce(values.pop("tfr"), axis=1), margins.get(("tfr", "tfr"), np.nan))
-    if not (present.shape == listed.shape and present.all()):
-        grown = ((0, 0), (0, len(spans) - listed.shape[1]))
-        listed = np.pad(listed, grown) & present
-        values = {
-            name: np.where(present, np.pad(each, grown, constant_values=np.nan), np.nan)
-            for name, each in values.items()
-        }
+    listed, values = _on_cover(listed, values, present)
     age, width = np.array(spans).T
     table = Table(
         keys,
@@ -81,11 +68,36 @@ def assemble(tidy: Tidy, layout: Layout) -> Table:
         definition=definition,
         by_parity=by_parity or layout.by_parity,
         notes=tuple(notes),
-        has_open_ages=any(
-            each and (each.side or (each.bare and each.rest)) for each in map(parse_age, tidy.age.labels)
-        ),
+        has_open_ages=any(map(_is_open, tidy.age.labels)),
     )
     return _in_order(table, known.any(axis=1) | (not layout.drop_empty))
+
+
+def _in_cells(tidy: Tidy, owner: Array, slot: Array, shape: tuple[int, int]) -> tuple[Tidy, Array, dict[str, Array]]:
+    """The rows without those that repeat an age as an open group, the cells that have a row, and their figures."""
+    check_cells(*shape, ages.MOST_CELLS)
+    listed = np.zeros(shape, dtype=bool)
+    cell = owner * shape[1]
+    cell += slot
+    listed.ravel()[cell] = True
+    if np.count_nonzero(listed) < len(cell):
+        tidy = _closed_before_open(tidy, cell, listed.size)
+    return tidy, listed, {name: _scatter(tidy, name, cell, listed) for name in tidy.values}
+
+
+def _on_cover(listed: Array, values: dict[str, Array], present: Array) -> tuple[Array, dict[str, Array]]:
+    """With columns for the gaps between the ages, and without the figures of ages that overlap."""
+    if present.shape == listed.shape and present.all():
+        return listed, values
+    grown = ((0, 0), (0, present.shape[1] - listed.shape[1]))
+    padded = {name: np.pad(each, grown, constant_values=np.nan) for name, each in values.items()}
+    return np.pad(listed, grown) & present, {name: np.where(present, each, np.nan) for name, each in padded.items()}
+
+
+def _is_open(label: str) -> bool:
+    """A lone number with other words may be an open group in a language that is not known here."""
+    age = parse_age(label)
+    return age is not None and bool(age.side or (age.bare and age.rest))
 
 
 def split_at_ages(tidy: Tidy, layout: Layout) -> tuple[Tidy, Tidy | None]:

@@ -19,6 +19,8 @@ from natality.inputs.tables.layout.places import Header
 
 _WIDEST = 6  # columns that an age in another row may stand over; a wider heading is a title
 _SIDE = 200  # columns past the first age, after which one of numbers is never a key
+_RECURRING = 1.5  # labels for each age, from which their other words must tell them apart
+_WIDEST_GROUP = 10  # years, in a table of fertility
 _COUNT = 5  # digits from which a number that is different in every row is a count, and no code
 
 
@@ -118,7 +120,7 @@ class AgesAcross:
     def _worded(self, ages: dict[int, str]) -> bool:
         """Whether the same age comes with different words, which then name a measure or a population."""
         parsed = {label: age for label in set(ages.values()) if (age := parse_age(label))}
-        return len(parsed) > 1.5 * len({(age.low, age.high) for age in parsed.values()})
+        return len(parsed) > _RECURRING * len({(age.low, age.high) for age in parsed.values()})
 
     def _words(self, ages: dict[int, str]) -> list[str]:
         if self._worded(ages):
@@ -160,4 +162,4 @@ class AgesAcross:
 
 def _is_fine(labels: list[str]) -> bool:
     widths = [(age.high or age.low) - age.low for label in labels if (age := parse_age(label)) and not age.side]
-    return float(np.median(widths or [0])) <= 10
+    return float(np.median(widths or [0])) <= _WIDEST_GROUP

@@ -13,6 +13,8 @@ from natality.inputs.tables.inference.draft import Draft, free_name, renamed
 from natality.inputs.tables.layout.model import AGE, DEFINITION, Role
 
 _RUN = 5  # ages with the same words, beside which other words mark a stranger
+_RARE = 2  # ages with the same words, as the two open groups may have
+_MOST_DEFINITIONS = 5
 _RECURRING = 1.8  # labels for each age, from which their other words must tell them apart
 _REACHED = re.compile(r"\bardy\b|\breach|atteint|erreicht")
 _COMPLETED = re.compile(r"\bacy\b|\bcomplet|revolu|vollendet|last birthday|^\.?$")
@@ -37,7 +39,7 @@ def with_ages_understood(draft: Draft, tidy: Tidy) -> Draft:
         # Such as "Women aged 15-49" or "Deaths under 1" among the ages.
         usual = rests.most_common(1)[0][0]
         run = [age for age in ages.values() if age.rest == usual]
-        rare = {label: age for label, age in ages.items() if age.rest and rests[age.rest] <= 2}
+        rare = {label: age for label, age in ages.items() if age.rest and rests[age.rest] <= _RARE}
         rules = {label: Role(labels={AGE: ""}) for label, age in rare.items() if _is_stranger(age, run)}
         notes += [f"Set aside {listing(map(repr, rules))}, as other indicators than the ages'."] * bool(rules)
     if _numbered_from_one(list(ages.values())):
@@ -88,7 +90,7 @@ def with_definition(draft: Draft, tidy: Tidy, unused: list[str]) -> Draft:
     """Ages reached during the year, where a column or the words say so. ``unused`` are the labels that are no keys."""
     layout = draft.layout
     for name, column in tidy.keys.items():
-        if len(column.texts) > 5 or not (found := _definitions(column.labels)):
+        if len(column.texts) > _MOST_DEFINITIONS or not (found := _definitions(column.labels)):
             continue
         if set(found.values()) == {"reached"}:
             return draft.changed(replace(layout, ages="reached"))

@@ -19,6 +19,7 @@ _MOST_HEADERS = 5000  # on one sheet
 _LEVELS = 3  # of sections
 _FOOT = 15  # rows of notes whose words count as evidence
 _NOTE = re.compile(r"(?i)^(sources?|notes?|quelle|fuente|fonte|bron|k[äi]l[ld][ae])\b|^(\(?\w\)|\*+|©|#) ?\w")
+_MERGED = 2 / 5  # of the ages are blank where each stands over two or more rows
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def aged_rows(cells: Cells, part: Part) -> tuple[Array, bool]:
     assert part.outline.age is not None
     rows = part.rows[cells.filled[part.rows] > 1]
     column = cells.columns[part.outline.age]
-    if len(rows) and column.blank[rows].mean() > 2 / 5 and not column.blank[rows[0]]:
+    if len(rows) and column.blank[rows].mean() > _MERGED and not column.blank[rows[0]]:
         return rows[column.take(rows).filled_down().test(is_age)], True
     return rows[column.test(is_age)[rows]], False
 

@@ -23,6 +23,7 @@ from natality.inputs.tables.options import ReadOptions
 _NUMERIC_SHARE = 0.6
 _SIDE = 60  # a column of numbers past this one is never a key
 _SAMPLE = 997
+_AGE_GROUPS, _SINGLE_AGES, _MOST = 7, 30, 0.8  # a schedule's usual lengths, and the share that counts as most
 _MOST_WORDS = 5  # for a missing value, in one column
 CENSUS = (
     "holds children ever born, as a census gives them. They are the births of a lifetime and not rates: give the file "
@@ -167,7 +168,9 @@ class AgesDown:
         if count_distinct([column.codes, age.codes], len(column)) == count * ages:
             return True
         with_each = np.bincount(np.unique(column.codes.astype(np.int64) * ages + age.codes) // ages)
-        return bool((with_each >= max(2, 0.8 * min(ages, 7 if count < 30 else 30))).mean() >= _NUMERIC_SHARE)
+        # Among many values some recur by chance, so they must come with more ages.
+        schedule = min(ages, _AGE_GROUPS if count < _SINGLE_AGES else _SINGLE_AGES)
+        return bool((with_each >= max(2, _MOST * schedule)).mean() >= _NUMERIC_SHARE)
 
     def _chosen(self, headings: dict[int, str], purpose: Purpose) -> list[int]:
         """The columns to read, of those that hold figures."""

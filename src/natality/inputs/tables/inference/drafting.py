@@ -28,6 +28,7 @@ _UNIT = re.compile(r"(?i)[(\[][^\d]*[)\]]|\(?per .*|years?|number|persons|count|
 _NO_FIGURE = re.compile(r"\D+|[<≤] ?\d{1,2}")  # a word for missing, or a count too small to publish
 _KNOWN_MISSING = re.compile(r"not |suppress|unreliable|missing|unknown|confidential|no data|n/?a\b|[<≤]|withheld")
 _MOST_WORDS = 8
+_SURELY_COUNTS = 5000  # higher than any rate per 10,000
 _SUM_TOLERANCE = 1e-3
 NO_ROWS = "has headings but no rows of numbers. Check the file, or give --header-row."
 
@@ -172,7 +173,7 @@ def _ends_in_sum(cells: Cells, header: Header, labels: list[int], values: list[i
         return False
     numbers = np.concatenate([parse_numbers(run, ".,")[0] for run in cells.runs(values, rows)]).reshape(len(values), -1)
     # Counts do add up, and their total is a population like any other.
-    counts = not np.nan_to_num(numbers % 1).any() and np.nanmax(numbers, initial=0) > 5000
+    counts = not np.nan_to_num(numbers % 1).any() and np.nanmax(numbers, initial=0) > _SURELY_COUNTS
     return not counts and bool(np.allclose(np.nansum(numbers[:, :-1], axis=1), numbers[:, -1], _SUM_TOLERANCE))
 
 

@@ -22,6 +22,7 @@ from natality.inputs.tables.layout.model import ORDER
 _MOST_ORDERS = 25
 _FIRST_ROWS, _SAMPLE = 1000, 100_000
 _LEAST_AGES = 3  # of a schedule
+_MOST_AGES = 2 / 3  # of the pairs of a key's label and an age occur
 _OVERLAP = 5  # years that two schedules must share to stand side by side
 
 
@@ -97,7 +98,7 @@ class _Judge:
         some = min(self.rows, _SAMPLE)
         codes, ages = self.labels[name].codes[:some], self.ages[:some]
         room = count_distinct([codes], some) * count_distinct([ages], some)
-        return count_distinct([codes, ages], some) < 2 / 3 * room
+        return count_distinct([codes, ages], some) < _MOST_AGES * room
 
     def _needed(self, usable: list[str]) -> list[str]:
         def dispensable(name: str) -> int:
