@@ -49,6 +49,11 @@ def test_years_beside_the_sexes():
     assert "measured on TFRs up to" in alarms(result)[0]
 
 
+def test_a_population_that_is_the_same_at_every_age():
+    summary = natality.pyramid({"age": range(80), "men": [1050] * 80, "women": [1000] * 80}).summary
+    assert summary["itfr"][0] == pytest.approx(2.05)
+
+
 def test_dead_children_are_allowed_for():
     assert natality.pyramid(WIDE, q5=0.1).summary["tfr"][0] == pytest.approx(XTFR / 0.925)
     with pytest.raises(natality.InputError, match="probability"):

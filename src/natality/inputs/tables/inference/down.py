@@ -73,7 +73,7 @@ class AgesDown:
         )
         rest = [k for k in range(self.header.width) if k not in found.fixed and k not in found.figures]
         figures = [k for k in rest if k not in keys and self._holds_figures(k)]
-        if purpose is Purpose.WOMEN:
+        if purpose in (Purpose.WOMEN, Purpose.CENSUS):
             sexes = words.sex_in(self.header.names[:_SIDE])
             figures = sorted({*figures, *(k for k in rest if k < _SIDE and sexes[k] and self.numeric[k])})
         if purpose is Purpose.CENSUS:
