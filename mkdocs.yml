@@ -34,6 +34,7 @@ nav:
   - Methods:
       - Fitting curves: fitting.md
       - Birth orders and tempo: birth-orders.md
+      - Cohorts: cohorts.md
       - Family size: family-size.md
       - First births: first-birth.md
       - Single years from groups: graduation.md

@@ -17,6 +17,7 @@ __all__ = [
     "__version__",
     "birth_orders",
     "cluster",
+    "cohorts",
     "curve",
     "examples",
     "family_size",

@@ -1,6 +1,7 @@
 """The public names, which ``natality`` loads from here when the first is asked for."""
 
 # ruff: noqa: F401
+from natality.api.cohorts import cohorts
 from natality.api.curves import Curve, curve, models
 from natality.api.layouts import preview
 from natality.api.parity import birth_orders, cluster, family_size, fertility_table

@@ -9,7 +9,7 @@ from typing import Any, cast
 from natality.api.signatures import descriptions, listing_options
 from natality.bundled.catalogue import EXAMPLES
 from natality.core.batch import Batch
-from natality.core.keys import WINDOWS, Where, as_list, conditions, names, snake_case
+from natality.core.keys import TRIANGLE, WINDOWS, Where, as_list, conditions, names, snake_case
 from natality.core.notes import say
 from natality.errors import InputError, choice, unknown
 from natality.inputs.files.containers import Container, TableSource, naming, open_source
@@ -86,7 +86,9 @@ def survey_options(options: Mapping[str, Any], header: list[str], where: Where) 
     return {**own, "by": by}
 
 
-def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: int | None = None) -> Batch:
+def load(
+    source: Any, options: Mapping[str, Any], where: Where = None, orders: int | None = None, triangles: bool = False
+) -> Batch:
     """All the source's schedules. ``orders`` asks a survey for rates by birth order unless the options do."""
     options = given(options, InputOptions)
     if isinstance(source, Schedules):
@@ -94,7 +96,7 @@ def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: i
             raise InputError(
                 f"The option {next(iter(options))} is for reading a file, and these schedules are read already."
             )
-        return batch_of(source)
+        return batch_of(source) if triangles else _in_squares(batch_of(source), "The table")
     container = opened(source, options)
     header = survey_columns(container, cast(SurveyOptions, options), cell_options(options))
     if header is None:
@@ -107,7 +109,17 @@ def load(source: Any, options: Mapping[str, Any], where: Where = None, orders: i
         with naming(container.name):
             women = read_histories(container, header, own, cell_options(options), extra_columns(own, header))
             schedules = survey_schedules(women, own)
-    return replace(schedules, notes=(*container.notes, *schedules.notes))
+    schedules = replace(schedules, notes=(*container.notes, *schedules.notes))
+    return schedules if triangles else _in_squares(schedules, f"{container.name}:")
+
+
+def _in_squares(schedules: Batch, name: str) -> Batch:
+    if TRIANGLE in schedules.keys:
+        raise InputError(
+            f"{name} holds Lexis triangles. Give it to 'natality cohorts', or for period rates use a table by year "
+            "and age alone, such as the HFD's RR files."
+        )
+    return schedules
 
 
 def selected(source: Any, where: Where, options: Mapping[str, Any]) -> Batch:

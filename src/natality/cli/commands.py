@@ -21,6 +21,7 @@ COMMANDS = (
     "orders",
     "family-size",
     "fertility-table",
+    "cohorts",
     "first-birth",
     "rates",
     "graduate",

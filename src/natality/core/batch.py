@@ -44,6 +44,8 @@ class Batch:
     clusters: tuple[ClusterTotals, ...] | None = None
     contradicted: Array | None = None  # the schedules that disagree with what else their file says
     groups: "Batch | None" = None  # the age groups that these rates were split from
+    implausible: Array | None = None  # the schedules that were made from implausible ones
+    periods: "Batch | None" = None  # the period rates that these cohorts were made from
 
     @classmethod
     def of(
@@ -117,9 +119,10 @@ class Batch:
         # A young cohort's later ages may be absent from the file. Ages reached end half a year early.
         young = self.is_cohort & ~(self.present & (self.age + self.width >= FERTILE_TO - 0.5)).any(axis=1)
         contradicted = False if self.contradicted is None else self.contradicted
+        inherited = False if self.implausible is None else self.implausible
         reasons = {
             "no_data": empty,
-            "implausible": np.any(list(self.faults.values()), axis=0),
+            "implausible": np.any(list(self.faults.values()), axis=0) | inherited,
             "contradicted": np.broadcast_to(contradicted, len(self)),
             "incomplete": young | (self.missing > 0),
         }
@@ -155,6 +158,8 @@ class Batch:
             extras={name: values[cells] for name, values in self.extras.items()},
             summary={name: values[rows] for name, values in self.summary.items()},
             contradicted=None if self.contradicted is None else self.contradicted[rows],
+            implausible=None if self.implausible is None else self.implausible[rows],
+            periods=self.periods,
             clusters=self.clusters and tuple(self.clusters[row] for row in rows),
         )
 

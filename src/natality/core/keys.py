@@ -13,6 +13,7 @@ from natality.errors import InputError, unknown
 
 Where = Mapping[str, Any] | Iterable[str] | str | None
 WINDOWS = "months_before"  # the key of successive windows before a survey
+TRIANGLE = "lexis_triangle"  # the key of the lower and the upper half of a year of age
 _PERIOD = re.compile(r"\s*((?:1[5-9]|2[01])\d\d)(?:\s*[-–—/]\s*(\d{4}|\d\d))?\s*")
 
 

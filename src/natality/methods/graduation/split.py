@@ -95,4 +95,5 @@ def graduate(schedules: Batch, method: str | Formula, workers: Workers) -> Batch
         present=present,
         groups=schedules,
         contradicted=schedules.contradicted,
+        implausible=schedules.implausible,
     )

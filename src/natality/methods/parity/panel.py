@@ -112,6 +112,7 @@ def summed(schedules: Batch, signs: Array, rows: Array, target: Array, keys: pd.
         present=present,
         clusters=clusters,
         contradicted=np.bincount(target, schedules.status()[rows] == "contradicted", len(keys)) > 0,
+        implausible=None if (made := schedules.implausible) is None else np.bincount(target, made[rows]) > 0,
     )
 
 

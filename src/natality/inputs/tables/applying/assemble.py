@@ -18,6 +18,7 @@ from natality.inputs.tables.applying import spans as ages
 from natality.inputs.tables.applying.orders import spelt_orders
 from natality.inputs.tables.applying.table import Table
 from natality.inputs.tables.applying.tidy import Tidy
+from natality.inputs.tables.applying.triangles import with_triangles
 from natality.inputs.tables.layout.model import AGE, ORDER, Layout
 
 _MOST_YEARS = 2000  # labels of a key that may be years
@@ -33,8 +34,7 @@ def assemble(tidy: Tidy, layout: Layout) -> Table:
         raise layout.origin.fault(("table", 0, "columns"), problem)
     tidy, by_parity = spelt_orders(tidy, layout.as_saved)
     tidy, unaged = split_at_ages(tidy, layout)
-    if layout.as_saved:
-        tidy = _with_repeats_apart(tidy)
+    tidy = _with_repeats_apart(tidy) if layout.as_saved else with_triangles(tidy)
     keys, owner = keys_of(tidy, layout.as_saved)
     if not layout.as_saved and len(keys) * len(tidy.age.texts) > max(_SPARSE * len(tidy.lines), _MANY_CELLS):
         raise InputError("its keys leave each schedule with hardly any of the ages. Give --keys and --age-column.")

@@ -83,16 +83,14 @@ def _hfd(cells: Cells) -> Draft | None:
         # Other files use these names too, and may hold other units, so only the HFD's own marks count.
         by_parity = measure == "conditional" or "e0x" in values.values()
         if measure and {"age", "ardy"} & set(index) and (dated or by_parity or "b5p" in values.values()):
-            _check_hfd(cells, at, index, len(names))
+            _check_hfd(cells, at, len(names))
             layout = Layout(_block(_hfd_columns(index, values, measure), at), by_parity=by_parity)
             layout = replace(layout, ages="reached" if "ardy" in index else "completed")
             return Draft(layout, "Human Fertility Database", KNOWN, titles=titles, exact=True)
     return None
 
 
-def _check_hfd(cells: Cells, at: int, index: dict[str, int], width: int) -> None:
-    if {"year", "age", "cohort"} <= set(index):
-        raise InputError("holds Lexis triangles (an HFD TR file), which are not read. Use the RR file's squares.")
+def _check_hfd(cells: Cells, at: int, width: int) -> None:
     short = np.flatnonzero((cells.filled[at + 1 :] > 0) & (cells.filled[at + 1 :] < width))[:50] + at + 1
     broken = [k for k in short if re.match(r"([A-Z_]++\s++)?\d{4}\b", cells.columns[0][k])]
     if broken and cells.separator == SPACES:
@@ -108,7 +106,9 @@ def _hfd_columns(index: dict[str, int], values: dict[int, str], measure: str) ->
         return f"{int(found[1][0]) + (measure == 'exposure')}{'+' if 'p' in found[1] else ''}"
 
     age = "ardy" if "ardy" in index else "age"
-    keys = [name for name in index if name not in ("age", "ardy") and not (name == "cohort" and "year" in index)]
+    # The year and the age reached give the cohort. With the completed age, it tells the Lexis triangles apart.
+    implied = {"cohort"} if {"year", "ardy"} <= set(index) else set()
+    keys = [name for name in index if name not in {"age", "ardy", *implied}]
     orders = {k: order(name) for k, name in values.items()}
     by_order = set(orders.values()) != {"all"}
     role = "rate" if measure == "conditional" else measure

@@ -1,0 +1,1 @@
+"""Cohorts from periods, forecasts, and patterns by age for a TFR."""
