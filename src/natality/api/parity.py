@@ -1,6 +1,7 @@
 """Functions on birth orders and family size."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 from natality.api.curves import Curve, formula_of
@@ -9,6 +10,7 @@ from natality.api.sources import (
     InputOptions,
     Source,
     cell_options,
+    counted,
     given,
     load,
     opened,
@@ -16,14 +18,18 @@ from natality.api.sources import (
     with_options,
 )
 from natality.core.analysis import Analysis
-from natality.core.keys import Where, snake_case
+from natality.core.batch import Batch
+from natality.core.keys import Where, conditions, period_key, snake_case
 from natality.errors import InputError, choice
 from natality.inputs.files.containers import Container, naming
 from natality.inputs.files.frames import Frame, as_frame
 from natality.inputs.files.options import CellOptions
 from natality.inputs.parameters import holds_parameters, read_parameters
+from natality.inputs.surveys.histories import survey_columns
+from natality.inputs.tables.applying.rates import AllWomenError
 from natality.inputs.tables.options import ReadOptions
 from natality.inputs.tables.reading import read_schedules
+from natality.methods.cohorts.parities import risks_from_rates
 from natality.methods.fitting.parallel import Workers
 from natality.methods.parity import fertility_table as tables
 from natality.methods.parity.clustering import Clustering
@@ -32,7 +38,7 @@ from natality.methods.parity.given import orders_from
 from natality.methods.parity.orders import OrdersPlan, analyse_orders
 from natality.methods.parity.panel import Panel
 from natality.methods.parity.replicates import Replicates
-from natality.methods.parity.tempo import METHODS
+from natality.methods.parity.tempo import METHODS, SOBOTKA
 from natality.results import ClusterResult, FamilySizeResult, OrdersResult, result_of
 from natality.schedules import Schedules
 
@@ -77,6 +83,8 @@ def birth_orders(
         **options: As for ``read`` or ``survey_rates``.
     """
     refuse_rates(model)
+    if tempo == SOBOTKA:
+        raise InputError(f"--tempo {SOBOTKA} needs the women by parity. Give it to 'natality fertility-table'.")
     plan = OrdersPlan(
         formula_of(model),
         choice("tempo adjustment", tempo, METHODS) if tempo and tempo != "none" else None,
@@ -105,23 +113,57 @@ def _from_parameters(container: Container, where: Where, plan: OrdersPlan, optio
 
 @with_options
 def fertility_table(
-    source: Source, *, where: Where = None, groups: int = 2, linkage: str = "single", **options: Unpack[ReadOptions]
+    source: Source,
+    *,
+    where: Where = None,
+    tempo: str | None = None,
+    one_sided: bool = False,
+    groups: int = 2,
+    linkage: str = "single",
+    **options: Unpack[InputOptions],
 ) -> OrdersResult:
     """The period fertility table, which gives a distribution of family sizes for any period.
 
     It has the tables of ``birth_orders``, and ``table`` with the women and births by parity and age.
 
     Args:
-        source: Conditional rates by parity, or births by order with ``exposure`` by parity.
-        where: Which populations to give.
+        source: Rates by birth order for some 30 years or more, birth histories, conditional rates by parity, or
+            births by order with ``exposure`` by parity.
+        where: Which populations to give. The other years are still used.
+        tempo: ``bongaarts-sobotka``, for TFRp*.
+        one_sided: As for ``birth_orders``.
         groups: As for ``birth_orders``.
         linkage: As for ``birth_orders``.
-        **options: As for ``read``.
+        **options: As for ``read`` or ``survey_rates``.
     """
-    conditional = read_schedules(
-        opened(source, options), given(options, ReadOptions, "a fertility table"), conditional=True
-    )
-    return result_of(OrdersResult, tables.fertility_table(conditional.select(where), Clustering(groups, linkage)))
+    adjust = bool(tempo) and choice("tempo adjustment", str(tempo), [SOBOTKA, "none"]) == SOBOTKA
+    clustering = Clustering(groups, linkage)
+    held = source if isinstance(source, Schedules) else opened(source, options)
+    if (conditional := _conditional(held, given(options, InputOptions), where)) is None:
+        risks = risks_from_rates(_in_all_years(load(held, options, where), where))
+    else:
+        risks = tables.Risks.given(_in_all_years(conditional, where))
+    return result_of(OrdersResult, tables.fertility_table(risks, where, clustering, adjust, one_sided))
+
+
+def _conditional(held: Container | Schedules, options: Any, where: Where) -> Batch | None:
+    """Births per woman at the parity before, or None if the source has only the rates of all women."""
+    if isinstance(held, Schedules):
+        return None
+    if (header := survey_columns(held, options, cell_options(options))) is not None:
+        conditional = counted(held, header, options, where, _SURVEY_ORDERS + 1, by_parity=True)
+    else:
+        try:
+            conditional = read_schedules(held, given(options, ReadOptions, "a table of rates"), conditional=True)
+        except AllWomenError:
+            return None
+    return replace(conditional, notes=(*held.notes, *conditional.notes))
+
+
+def _in_all_years(schedules: Batch, where: Where) -> Batch:
+    """The wanted populations, with all their orders and periods."""
+    whole = {"order", period_key(schedules.keys)}
+    return schedules.select({key: value for key, value in conditions(where) if key not in whole})
 
 
 def cluster(table: Frame, *, groups: int = 2, linkage: str = "single") -> ClusterResult:

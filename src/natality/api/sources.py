@@ -102,15 +102,27 @@ def load(
     if header is None:
         schedules = read_schedules(container, given(options, ReadOptions, "a table of rates, only to birth histories"))
     else:
-        own = given(survey_options(options, header, where), SurveyOptions, "birth histories")
-        if orders:
-            # A cohort's parities need its earliest births too.
-            own = {"orders": orders, **({"age_range": "10:49"} if is_cohort(own) else {}), **own}
-        with naming(container.name):
-            women = read_histories(container, header, own, cell_options(options), extra_columns(own, header))
-            schedules = survey_schedules(women, own)
+        schedules = counted(container, header, options, where, orders)
     schedules = replace(schedules, notes=(*container.notes, *schedules.notes))
     return schedules if triangles else _in_squares(schedules, f"{container.name}:")
+
+
+def counted(
+    container: Container,
+    header: list[str],
+    options: Mapping[str, Any],
+    where: Where,
+    orders: int | None,
+    by_parity: bool = False,
+) -> Batch:
+    """The rates of birth histories."""
+    own = given(survey_options(options, header, where), SurveyOptions, "birth histories")
+    if orders:
+        # A cohort's parities need its earliest births too.
+        own = {"orders": orders, **({"age_range": "10:49"} if is_cohort(own) else {}), **own}
+    with naming(container.name):
+        women = read_histories(container, header, own, cell_options(options), extra_columns(own, header))
+        return survey_schedules(women, own, by_parity)
 
 
 def _in_squares(schedules: Batch, name: str) -> Batch:

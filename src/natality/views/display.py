@@ -22,10 +22,10 @@ _SMALL = 0.001  # a column that is all under this would lose its digits to five 
 
 # Where there is no room for every column, these are kept, in this order of need. The rest keep their own.
 _NEEDED = (
-    "rank", "model", "status", "parameter", "children", "age", "tfr", "quantum", "ppr", "probability", "estimate",
-    "rate", "quantum_unadjusted", "tfr_unadjusted", "probability_unadjusted", "se", "ppr_se", "lower", "upper",
-    "tfr_lower", "tfr_upper", "childless", "mean_age", "igf", "aicc", "ppr_lower", "ppr_upper", "first", "second",
-    "order", "difference", "p_value", "quantum_fitted", "sterile", "median_wait", "sse",
+    "rank", "order", "model", "status", "parameter", "children", "age", "tfr", "quantum", "ppr", "probability",
+    "estimate", "rate", "quantum_unadjusted", "tfr_unadjusted", "probability_unadjusted", "se", "ppr_se",
+    "lower", "upper", "tfr_lower", "tfr_upper", "childless", "mean_age", "igf", "aicc", "ppr_lower", "ppr_upper",
+    "first", "second", "difference", "p_value", "quantum_fitted", "sterile", "median_wait", "sse",
     "sd_age", "missing_ages", "modal_age",
 )  # fmt: skip
 

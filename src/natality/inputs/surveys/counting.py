@@ -1,6 +1,7 @@
 """Counting a survey's births and woman-years by subgroup, cluster, age and birth order."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from natality.inputs.surveys.exposure import age_group, years_lived
 from natality.inputs.surveys.gaps import check_covered, without_dates
 from natality.inputs.surveys.girls import INTERVIEWED_FROM, age_weights
 from natality.inputs.surveys.histories import Histories
+from natality.inputs.surveys.parities import parity_starts
 from natality.inputs.surveys.windows import Window
 
 _ROUNDING = 1e-9
@@ -27,15 +29,24 @@ class Counts:
     young: int  # births before the first age
     doubtful: int  # women whose history may be cut within the window
     unseen_ages: int | None  # under 15, in a group whose ages have weights
+    at_risk: Array | None  # weighted exposure (orders, units, ages) at the parity before each order
 
 
 class Counter:
     """Counts by unit, a unit being the women of one subgroup in one cluster."""
 
     def __init__(
-        self, women: Histories, edges: Array, orders: int, factor: Array, entry: Array | None, cohort: bool
+        self,
+        women: Histories,
+        edges: Array,
+        orders: int,
+        factor: Array,
+        entry: Array | None,
+        cohort: bool,
+        by_parity: bool,
     ) -> None:
         self.women, self.edges, self.orders, self.entry, self.cohort = women, edges, orders, entry, cohort
+        self.parity_starts = parity_starts(women, orders) if by_parity else None
         self.exposed = women.weight * factor
         dated = women.births.take(women.births.dated)
         self.mother, self.date = dated.mother, dated.date.astype(int)
@@ -99,7 +110,19 @@ class Counter:
             young,
             check_covered(women.gaps, women.surveys, women.interview, start, stop, mother),
             unseen,
+            self._by_parity(first, last, exposure),
         )
+
+    def _by_parity(self, first: Array, last: Array, exposure: Array) -> Array | None:
+        """The childless have what the mothers leave, and so take in the women that an ever-married sample lacks."""
+        if (starts := self.parity_starts) is None:
+            return None
+        women, units, mothers = self.women, len(self.cluster), []
+        for start, end in pairwise(starts.T):
+            months = np.maximum(first, start), np.minimum(last, end - 1)
+            mothers += years_lived(women.born, *months, [women.weight], self.unit, units, self.edges)
+        childless = exposure - sum(mothers)
+        return np.stack([exposure, np.where(childless > _ROUNDING * exposure, childless, 0), *mothers])
 
     def _for_undated(self, member: Array) -> Array:
         """Factors (subgroups, orders) by which a cohort's dated births stand for the undated, which are surely its."""

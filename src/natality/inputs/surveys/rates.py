@@ -52,7 +52,7 @@ def _edges(options: SurveyOptions) -> Array:
     return np.arange(first, last + 2, width)
 
 
-def _counter(women: Histories, options: SurveyOptions) -> Counter:
+def _counter(women: Histories, options: SurveyOptions, by_parity: bool) -> Counter:
     edges, orders = _edges(options), size(options, "orders", 0)
     age = (women.interview - women.born) // 12
     check_some_childless(age, women.is_mother, women.surveys, len(women.roles.slots) == 1)
@@ -62,7 +62,8 @@ def _counter(women: Histories, options: SurveyOptions) -> Counter:
             "--ever-born."
         )
     if not (given := options.get("entry")):
-        return Counter(women, edges, orders, all_women_factor(women, options.get("factor")), None, is_cohort(options))
+        factor = all_women_factor(women, options.get("factor"))
+        return Counter(women, edges, orders, factor, None, is_cohort(options), by_parity)
     if options.get("factor"):
         raise InputError(
             "Rates from --entry are of those women alone, so they take no all-women factor. Drop --factor."
@@ -73,7 +74,7 @@ def _counter(women: Histories, options: SurveyOptions) -> Counter:
         "sums these rates, as for a woman who entered before the first age: it is no TFR of all women."
     )
     entry = np.where(np.isnan(entry), women.interview, entry).astype(int)
-    return Counter(women, edges, orders, np.ones(len(entry)), entry, is_cohort(options))
+    return Counter(women, edges, orders, np.ones(len(entry)), entry, is_cohort(options), by_parity)
 
 
 def _check_size(counter: Counter, periods: int) -> None:
@@ -95,8 +96,9 @@ def _nobody_counted(women: Histories) -> InputError:
     )
 
 
-def survey_schedules(women: Histories, options: SurveyOptions) -> Batch:
-    counter, periods = _counter(women, options), windows(women, options)
+def survey_schedules(women: Histories, options: SurveyOptions, by_parity: bool = False) -> Batch:
+    """Rates of all women, or with ``by_parity``, each order's births per woman at the parity before."""
+    counter, periods = _counter(women, options, by_parity), windows(women, options)
     _check_size(counter, len(periods))
     counts = [counter.count(window) for window in periods]
     if not any(each.exposure.any() for each in counts):
@@ -137,7 +139,8 @@ def survey_schedules(women: Histories, options: SurveyOptions) -> Batch:
 def _totals(counter: Counter, counts: Counts, group: int, order: int) -> ClusterTotals:
     members = counter.members[group]
     units = slice(members[0], members[-1] + 1)
-    births, exposure = counts.births[order, units], counts.exposure[units]
+    births = counts.births[order, units]
+    exposure = counts.exposure[units] if counts.at_risk is None else counts.at_risk[order, units]
     return ClusterTotals(counter.cluster[units], counter.surveyed, births, exposure, counter.women.strata)
 
 

@@ -63,7 +63,7 @@ def surface_of(schedules: Batch, key: str, middles: bool = False) -> Surface:
     series = frame_ids(schedules.keys.drop(columns=key))
     keys = schedules.keys.drop(columns=key).iloc[first_rows(series)].reset_index(drop=True)
     _refuse_repeats(schedules)
-    single, notes = _in_single_years(schedules)
+    single = in_single_years(schedules)
     ages, rates, exposure, own, reached = _on_whole_ages(single, series)
 
     first, last = spans_of(schedules.keys[key])
@@ -88,7 +88,7 @@ def surface_of(schedules: Batch, key: str, middles: bool = False) -> Surface:
     status = schedules.status()
     unsound = {name: placed((status == name)[:, None] * 1.0)[..., 0] > 0 for name in UNSOUND}
     women = None if exposure is None or spanned else placed(exposure)
-    return Surface(keys, years, ages, placed(rates), women, own, reached, row, unsound, spanned, notes)
+    return Surface(keys, years, ages, placed(rates), women, own, reached, row, unsound, spanned, single.notes)
 
 
 def _refuse_repeats(schedules: Batch) -> None:
@@ -97,11 +97,11 @@ def _refuse_repeats(schedules: Batch) -> None:
         raise InputError(f"There are two schedules for {name}. Remove one, or add a key that tells them apart.")
 
 
-def _in_single_years(schedules: Batch) -> tuple[Batch, tuple[str, ...]]:
+def in_single_years(schedules: Batch) -> Batch:
     single = schedules if (schedules.width == 1).all() else graduate(schedules, "calibrated", Workers())
     if (single.width != 1).any() or (single.age % 0.5).any():
         raise InputError("The ages do not divide into whole years. Give single years of age, or groups of them.")
-    return single, single.notes
+    return single
 
 
 def _on_whole_ages(single: Batch, series: Array) -> tuple[Array, Array, Array | None, Array, Array]:
@@ -137,6 +137,18 @@ def _years_filled(series: Array, first: Array, last: Array) -> tuple[Array, Arra
     year = first[rows] + np.arange(len(rows)) - (np.cumsum(length) - length)[rows]
     shortest = pd.Series(length[rows]).groupby([series[rows], year]).transform("min").to_numpy()
     return rows[length[rows] == shortest], year[length[rows] == shortest]
+
+
+def bridged(rates: Array, longest: int) -> Array:
+    """Rates (series, years, ages) with straight lines across the gaps of at most so many years."""
+    known, year = ~np.isnan(rates), np.arange(rates.shape[1], dtype=np.int16)[:, None]
+    before = np.maximum.accumulate(np.where(known, year, -1), axis=1)
+    after = np.minimum.accumulate(np.where(known, year, len(year))[:, ::-1], axis=1)[:, ::-1]
+    gaps = np.nonzero(~known & (before >= 0) & (after < len(year)) & (after - before <= longest + 1))
+    (series, at, age), start, end = gaps, before[gaps], after[gaps]
+    filled = rates.copy()
+    filled[gaps] = (rates[series, start, age] * (end - at) + rates[series, end, age] * (at - start)) / (end - start)
+    return filled
 
 
 def diagonals(values: Array, fill: float = np.nan) -> Array:

@@ -27,8 +27,11 @@ _BY_ORDER = ("quantum", "ppr", "mean_age", "sd_age", "variance", *LANDMARKS, "ga
 _ADVICE = {
     **UNSOUND,
     "not_a_distribution": "first births exceed 1 or the quanta rise, so no cohort could have these rates and "
-    "the probabilities are left empty. 'natality fertility-table' always gives a distribution.",
+    "the probabilities are left empty. 'natality fertility-table' without --tempo always gives a distribution.",
     "incomplete": "some ages are not observed, so the sums are not completed fertility.",
+    "short_history": "the rates do not go back to age 15 of the women in these rows, so their parities are unknown.",
+    "inconsistent_orders": "some cohort has more births of an order than women at the parity before, as when orders "
+    "are counted within a marriage or many mothers immigrate. The table is not to be trusted.",
     "no_neighbours": "the adjustment needs the periods before and after. --one-sided makes do with one.",
     "unstable_tempo": "the mean age or its variance moves too fast to adjust for. Pool orders with --max-order.",
 }
@@ -45,9 +48,13 @@ class Findings:
     spreads: dict[str, Spread] = field(default_factory=dict)
     failed: Array | None = None
     beside: Estimates | None = None  # from curves, where the estimates themselves are observed
+    adjusted: Array | None = None  # the quanta, where the pace does more than divide them
+    reasons: Mapping[str, Array] = field(default_factory=dict)  # further statuses, by row
 
     @property
     def quantum(self) -> Array:
+        if self.adjusted is not None:
+            return self.adjusted
         return self.estimates.quantum if self.pace is None else adjusted(self.estimates.quantum, self.pace)
 
 
@@ -105,8 +112,9 @@ class _Tables:
         unstable = np.zeros(len(own), dtype=bool) if found.unstable is None else found.unstable
         lost = np.isnan(found.quantum) & ~np.isnan(found.estimates.quantum)
         faults = {
-            "no_data": data == "no_data",
+            "no_data": (data == "no_data") & ~np.any(list(found.reasons.values()), axis=0),
             **{name: data == name for name in UNSOUND},
+            **found.reasons,
             "too_few_ages": own == "too_few_ages",
             "no_neighbours": lost & ~unstable,
             "unstable_tempo": unstable,

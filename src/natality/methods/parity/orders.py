@@ -1,6 +1,8 @@
 """The analysis of rates by birth order (Pasupuleti and Chattopadhyay)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -71,7 +73,8 @@ def analyse_orders(schedules: Batch, where: Where, plan: OrdersPlan) -> Analysis
     if replicates.wanted(schedules):
         pairs = pairs_of(Panel(schedules.keys[shown].reset_index(drop=True)), plan.compare) if plan.compare else None
         notes.append(say(replicates.note(schedules)))
-        findings, ppr, deviations = _with_uncertainty(findings, plan, replicates, surveyed)
+        replicated = partial(_replicated, findings.estimates, plan, replicates, surveyed)
+        findings, ppr, deviations = with_uncertainty(findings, plan, replicates, replicated, schedules.is_cohort)
         if pairs:
             extra["comparison"] = compare_pprs(pairs, ppr, deviations)
     return orders_analysis(findings, plan.clustering, notes, orders, extra)
@@ -106,15 +109,22 @@ def _replicates(schedules: Batch, plan: OrdersPlan) -> Replicates:
     return plan.replicates if plan.replicates.wanted(schedules) else Replicates(_COMPARISON_DRAWS, plan.replicates.seed)
 
 
-def _with_uncertainty(
-    findings: Findings, plan: OrdersPlan, replicates: Replicates, surveyed: bool
+def with_uncertainty(
+    findings: Findings,
+    plan: OrdersPlan,
+    replicates: Replicates,
+    replicated: Callable[[Array, Batch], dict[str, Array]],
+    lives: bool,
 ) -> tuple[Findings, Array, Array]:
-    """Carry replicates through the whole calculation. Also gives the shown rows' PPRs and their deviations."""
+    """Carry replicates through the whole calculation. Also gives the shown rows' PPRs and their deviations.
+
+    ``replicated`` gives the quantities of some rows, and ``lives`` says that the quanta are shares of women.
+    """
     estimates, schedules = findings.estimates, findings.estimates.schedules
     apart = ["order", tempo_key(schedules)] if plan.tempo else ["order"]
     panel = Panel(schedules.keys)
     owners = {"order": panel.population, "size": Sizes.of(panel).population, "population": np.arange(len(panel.first))}
-    point = _quantities(panel, findings.quantum[:, None], estimates.mean[:, None])
+    point = quantities(panel, findings.quantum[:, None], estimates.mean[:, None])
     spreads = {name: np.full((3, len(values)), np.nan) for name, values in point.items()}
     failed = np.zeros(len(panel.first), dtype=int)
     deviations: dict[int, Array] = {}
@@ -124,7 +134,7 @@ def _with_uncertainty(
         if not np.isin(rows, findings.shown).any():
             continue
         part = schedules.take(rows)
-        drawn = _replicated(estimates, rows, part, plan, replicates, surveyed)
+        drawn = replicated(rows, part)
         for name, values in drawn.items():
             at = np.flatnonzero(np.isin(owners[_LEVELS.get(name, "population")], panel.population[rows]))
             spreads[name][:, at] = replicates.spread(part, point[name][at, 0], values)
@@ -135,7 +145,7 @@ def _with_uncertainty(
     findings = replace(
         findings,
         spreads={
-            name: _within_range(name, point[name][:, 0], (se, lower, upper), replicates, schedules)
+            name: _within_range(name, point[name][:, 0], (se, lower, upper), replicates, panel, lives)
             for name, (se, lower, upper) in spreads.items()
         },
         failed=failed * ~np.isnan(point["tfr"][:, 0]) if replicates.draws else None,
@@ -155,26 +165,28 @@ def _check_size(draws: int, together: int) -> None:
         )
 
 
-def _within_range(name: str, estimate: Array, spread: Spread, replicates: Replicates, schedules: Batch) -> Spread:
-    """Limits that the quantity can have. Only a cohort's quanta and PPRs are probabilities."""
+def _within_range(
+    name: str, estimate: Array, spread: Spread, replicates: Replicates, panel: Panel, lives: bool
+) -> Spread:
+    """Limits that the quantity can have. Only quanta and PPRs that follow ``lives`` are probabilities."""
     if name in ("probability", "childless"):
-        return replicates.probability(estimate, spread, counted=schedules.is_cohort)
+        return replicates.probability(estimate, spread, counted=lives)
     if name in ("mean_age", "overall_age"):
         return spread
     positive = replicates.positive(estimate, spread)
-    if name == "tfr" or not schedules.is_cohort:
+    if name == "tfr" or not lives:
         return positive
-    is_share = Panel(schedules.keys).closed & (estimate <= 1 + _ROUNDING)
+    is_share = panel.closed & (estimate <= 1 + _ROUNDING)
     se, lower, upper = np.where(is_share, replicates.probability(np.minimum(estimate, 1), spread), positive)
     return se, lower, upper
 
 
-def _quantities(panel: Panel, quantum: Array, mean: Array) -> dict[str, Array]:
+def quantities(panel: Panel, quantum: Array, mean: Array) -> dict[str, Array]:
     return {"quantum": quantum, "mean_age": mean, **progression(panel, quantum, mean)}
 
 
 def _replicated(
-    estimates: Estimates, rows: Array, part: Batch, plan: OrdersPlan, replicates: Replicates, surveyed: bool
+    estimates: Estimates, plan: OrdersPlan, replicates: Replicates, surveyed: bool, rows: Array, part: Batch
 ) -> dict[str, Array]:
     tempo = Tempo.of(part, plan.tempo, plan.one_sided, surveyed) if plan.tempo else None
     noise = estimates.noise(rows) if scheme(part) == "residuals" else None
@@ -186,5 +198,5 @@ def _replicated(
             # The pace comes from observed rates, so a draw about a fitted curve is moved back to them.
             observed = draws + (part.rates - noise[0])[:, None, :] if noise else draws
             quantum = adjusted(quantum, tempo.pace(observed, part.age, part.width)[0])
-        blocks.append(_quantities(panel, quantum, mean))
+        blocks.append(quantities(panel, quantum, mean))
     return {name: np.concatenate([block[name] for block in blocks], axis=1) for name in blocks[0]}

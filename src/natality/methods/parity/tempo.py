@@ -9,8 +9,10 @@ from natality.core.arrays import Array, frame_ids, moments, ratio, row_sums
 from natality.core.batch import Batch
 from natality.core.keys import months_of, period_key
 from natality.errors import InputError
+from natality.methods.parity.panel import Panel
 
 METHODS = ("bongaarts-feeney", "kohler-philipov")
+SOBOTKA = "bongaarts-sobotka"  # which needs the women by parity, and so belongs to the fertility table
 # Kohler and Philipov's iteration.
 _MOST_ROUNDS, _SETTLED = 500, 1e-13
 _FASTEST = 0.9  # years of mean age per year; the adjustment divides by 1 less this
@@ -108,3 +110,17 @@ class Tempo:
 
 def adjusted(quantum: Array, pace: Array) -> Array:
     return np.where(quantum == 0, 0, quantum / (1 - pace))
+
+
+def parity_adjusted(panel: Panel, births: Array, shares: Array, pace: Array) -> Array:
+    """The quanta of TFRp*, from births per woman and the shares at the parity before, (rows, replicates, ages).
+
+    All the women with fewer births are at risk of a closed order. A woman can have an open order again and again,
+    so that is adjusted as a sum of rates.
+    """
+    fewer = np.nan_to_num(shares)
+    for number in range(2, panel.number.max() + 1):
+        rows = np.flatnonzero(panel.number == number)
+        fewer[rows] += fewer[rows - 1]
+    hazard = adjusted(row_sums(np.nan_to_num(ratio(births, fewer))), pace)
+    return np.where(panel.closed[:, None], -np.expm1(-hazard), adjusted(row_sums(np.nan_to_num(births)), pace))

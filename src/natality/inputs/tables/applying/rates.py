@@ -27,6 +27,10 @@ class ByParityError(InputError):
     """The file is one for the fertility table."""
 
 
+class AllWomenError(InputError):
+    """The file was read for the fertility table, and is not by parity."""
+
+
 def tidied(table: Table, layout: Layout) -> Table:
     """The figures checked, with the exposure as woman-years and the births of unknown age and order spread."""
     if VALUE in table.values:
@@ -110,7 +114,7 @@ def _spellings(keys: pd.DataFrame) -> Iterator[Caution]:
 
 def _without_totals(table: Table) -> Table:
     if ORDER not in table.keys:
-        raise InputError("has no birth orders. A fertility table needs rates, or births and exposure, by parity.")
+        raise InputError("has no birth orders. A fertility table needs rates or births by order.")
     keep = np.array(table.keys[ORDER] != "all")
     if "exposure" in table.values:
         # Exposure by parity covers fewer years than the births do.
@@ -142,10 +146,7 @@ def _check_kind(table: Table, conditional: bool) -> None:
             "'natality fertility-table', or use rates by birth order such as the HFD's asfrRRbo.txt."
         )
     if conditional and not by_parity:
-        raise InputError(
-            "holds rates of all women, and a fertility table needs them by parity. Give conditional rates "
-            "(the HFD's mi.txt, or a 'parity' column from 0), or births by order with --exposure by parity."
-        )
+        raise AllWomenError("holds rates of all women, not conditional rates or exposure by parity.")
 
 
 def _with_exposure_checked(table: Table) -> Table:

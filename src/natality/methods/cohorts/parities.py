@@ -1,0 +1,107 @@
+"""Women by parity, rebuilt from the births that their cohort has had, and the conditional rates that follow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from natality.core.arrays import Array, frame_ids, ratio
+from natality.core.batch import FERTILE_FROM, UNSOUND, Batch
+from natality.core.keys import WINDOWS, period_key
+from natality.core.notes import say
+from natality.errors import InputError
+from natality.methods.cohorts.surface import bridged, in_single_years, spans_of, surface_of
+from natality.methods.parity.fertility_table import Risks
+from natality.methods.parity.panel import Panel, by_order
+
+_KNOWN_TO = 40  # a table needs the parities of the women up to this age,
+_UNCOVERED = 0.005  # and of all but this share of the year's births
+_LONGEST_GAP = 2  # missing years that a cohort's history may have
+_FASTEST = 2.0  # the conditional rate at which a parity empties within the year
+_UNPLACED = 0.005  # children per woman that may be born with too few women at the parity before
+_REBUILT = (
+    "The women by parity are rebuilt from each cohort's earlier births. The oldest ages count as having no births "
+    "until the series covers their cohorts."
+)
+_OTHERWISE = (
+    "Give a longer series, conditional rates (the HFD's mi.txt), births by order with --exposure by parity, or the "
+    "birth histories themselves."
+)
+_TOO_SHORT = (
+    "These are rates of all women. To know their parities, a fertility table needs their births by order since age "
+    f"{FERTILE_FROM}, which takes some 30 successive years. {_OTHERWISE}"
+)
+
+
+def _accumulated(values: Array, ages: Array) -> Array:
+    """Sums (series, years, ages) along each cohort, to the middle of each cell. Missing where its past is."""
+    before = np.zeros(values.shape)
+    for k in range(1, len(ages)):
+        before[:, 1:, k] = before[:, :-1, k - 1] + values[:, :-1, k - 1]
+        before[:, 0, k] = np.nan
+        if ages[k] <= FERTILE_FROM:
+            before[:, :, k] = np.nan_to_num(before[:, :, k])
+    return before + values / 2
+
+
+def _of_periods(single: Batch) -> tuple[Array, dict[str, Array], list[str]]:
+    """Each row's births so far by age, the rows that rest on unsound years, and notes."""
+    key = period_key(single.keys)
+    if key is None or key == WINDOWS:
+        raise InputError(_TOO_SHORT)
+    surface = surface_of(single, key)
+    rates = bridged(surface.rates, _LONGEST_GAP)
+    year = np.sum(spans_of(single.keys[key]), axis=0) // 2 - surface.years[0]
+    series, columns = frame_ids(single.keys.drop(columns=key)), np.ceil(single.age).astype(int) - surface.ages[0]
+
+    def by_row(values: Array) -> Array:
+        return _accumulated(values, surface.ages)[series, year][:, columns]
+
+    unsound = {
+        name: (by_row(years[..., None] * (rates > 0) * 1.0) > 0).any(axis=1) for name, years in surface.unsound.items()
+    }
+    mended = (np.isnan(surface.rates) & ~np.isnan(rates)).any()
+    notes = [_REBUILT, *[f"Gaps of up to {_LONGEST_GAP} years in a cohort's past are interpolated."] * bool(mended)]
+    return by_row(rates), unsound, notes
+
+
+def _of_cohorts(single: Batch) -> tuple[Array, dict[str, Array], list[str]]:
+    rates = np.where(single.present & (single.age >= FERTILE_FROM), single.rates, np.nan_to_num(single.rates))
+    return np.cumsum(rates, axis=1) - rates / 2, {name: single.status() == name for name in UNSOUND}, []
+
+
+def risks_from_rates(schedules: Batch) -> Risks:
+    """From the rates of all women by birth order, for a run of years or for cohorts."""
+    ordered, said = by_order(schedules, None)
+    single = in_single_years(ordered)
+    panel, rates = Panel(single.keys), single.rates
+    so_far, unsound, notes = _of_cohorts(single) if single.is_cohort else _of_periods(single)
+    # Nobody leaves the last parity, so an open order's births are those of all the women who reached it.
+    shares = panel.previous(so_far, 1) - np.where(panel.closed[:, None], so_far, 0)
+    unknown = panel.any(np.isnan(shares))[panel.population] & single.present
+
+    def by_population(values: Array) -> Array:
+        return panel.total(np.nansum(values, axis=1))[panel.population]
+
+    if single.is_cohort:
+        short = unknown.all(axis=1) | panel.any(single.early_gap())[panel.population]
+    else:
+        short = (unknown & (single.age <= _KNOWN_TO) & ~np.isnan(rates)).any(axis=1)
+        short |= by_population(rates * unknown) > _UNCOVERED * by_population(rates)
+    empty = np.isnan(rates).all(axis=1)
+    if (short | empty).all():
+        raise InputError(_TOO_SHORT)
+    crowded = shares < rates / _FASTEST
+    shares = np.where(unknown, np.nan, np.where(crowded, rates / _FASTEST, shares))
+    conditional = np.where(short[:, None] | np.isnan(rates), np.nan, np.nan_to_num(ratio(rates, shares)))
+    batch = replace(
+        single,
+        rates=conditional,
+        births=None,
+        exposure=None,
+        clusters=None,
+        notes=tuple(dict.fromkeys([*schedules.notes, *said, *single.notes, *map(say, notes)])),
+        contradicted=unsound["contradicted"],
+        implausible=unsound["implausible"],
+    )
+    reasons = {"short_history": short & ~empty, "inconsistent_orders": by_population(rates * crowded) > _UNPLACED}
+    return Risks(batch, shares, rates, panel.any(np.isnan(rates))[panel.population], reasons)
