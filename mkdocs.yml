@@ -35,6 +35,7 @@ nav:
       - Fitting curves: fitting.md
       - Birth orders and tempo: birth-orders.md
       - Cohorts: cohorts.md
+      - Forecasts and patterns: forecasts.md
       - Family size: family-size.md
       - First births: first-birth.md
       - Single years from groups: graduation.md

@@ -1,11 +1,14 @@
-"""Functions on cohorts, forecasts and patterns by age."""
+"""Functions on cohorts and forecasts."""
 
 from typing import Unpack
 
-from natality.api.sources import InputOptions, Source, load, with_options
+from natality.api.forecast_result import ForecastResult
+from natality.api.sources import InputOptions, Source, load, selected, with_options
 from natality.core.keys import Where, conditions
 from natality.core.notes import status_notes
 from natality.methods.cohorts.conversion import ADVICE, cohort_schedules
+from natality.methods.cohorts.forecast import ForecastPlan, forecast_analysis
+from natality.results import result_of
 from natality.schedules import Schedules, schedules_of
 
 
@@ -22,3 +25,29 @@ def cohorts(source: Source, *, where: Where = None, **options: Unpack[InputOptio
     born = {"cohort": wanted.pop("cohort")} if "cohort" in wanted else None
     made = cohort_schedules(load(source, options, wanted, triangles=True).select(wanted)).select(born)
     return schedules_of(made.noting(*status_notes(made.status(), "schedule", ADVICE)))
+
+
+@with_options
+def forecast(
+    source: Source,
+    *,
+    where: Where = None,
+    horizon: int = 20,
+    method: str = "pooled",
+    origin: int | None = None,
+    level: float = 95,
+    **options: Unpack[InputOptions],
+) -> ForecastResult:
+    """Forecast rates by age, the TFR and the completed fertility of unfinished cohorts, with prediction limits.
+
+    Args:
+        source: As for ``read``: period rates for five years or more, and best for thirty.
+        where: Which series and years to use.
+        horizon: Years ahead, at most 30. Cohorts are completed whatever it is.
+        method: ``pooled``, which was learnt from the Human Fertility Database; ``freeze``; or ``five-year``.
+        origin: Forecast from this year, using nothing later. By default, each series' last.
+        level: The level of the prediction limits in percent, from 50 to 99.
+        **options: As for ``read`` or ``survey_rates``.
+    """
+    plan = ForecastPlan(horizon, method, origin, level)
+    return result_of(ForecastResult, forecast_analysis(selected(source, where, options), plan))

@@ -1,10 +1,11 @@
 """The public names, which ``natality`` loads from here when the first is asked for."""
 
 # ruff: noqa: F401
-from natality.api.cohorts import cohorts
+from natality.api.cohorts import cohorts, forecast
 from natality.api.curves import Curve, curve, models
 from natality.api.layouts import preview
 from natality.api.parity import birth_orders, cluster, family_size, fertility_table
+from natality.api.patterns import pattern
 from natality.api.rates import fit, graduate, read, survey_rates
 from natality.api.report import report
 from natality.api.waits import first_birth

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from natality.bundled.series import simulated_series
 from natality.bundled.simulation import MONTHS, simulated_survey
 from natality.core.arrays import Array
 from natality.methods.curves.registry import CURVES
@@ -107,6 +108,13 @@ EXAMPLES = {
         "Birth histories of 6,000 simulated women in a DHS women's file; no real people",
         "simulated from the rates of three regions in example:india",
         _survey,
+    ),
+    "series": Example(
+        "simulated",
+        "forecast",
+        "Rates by birth order for 1960-2023 in an invented country, whose births come ever later",
+        "simulated from Wald curves, with a cycle and chance",
+        simulated_series,
     ),
 }
 

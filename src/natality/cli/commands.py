@@ -22,6 +22,8 @@ COMMANDS = (
     "family-size",
     "fertility-table",
     "cohorts",
+    "forecast",
+    "pattern",
     "first-birth",
     "rates",
     "graduate",

@@ -14,6 +14,6 @@ def command(
 ) -> None:
     """Split age groups into single years that keep each group's total.
 
-    Tables: rates, summary. Figures: graduation, rates, trend.
+    Tables: rates, summary. Figures: graduation, rates, trend, lexis, overlay.
     """
     run(natality.graduate, file, method=method, **options)

@@ -56,7 +56,7 @@ def _print(lines: Iterable[str]) -> None:
     sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
-def run(function: Callable[..., Result], file: str, **options: Any) -> None:
+def run(function: Callable[..., Result], file: str | None, **options: Any) -> None:
     name, path, plot, kind = (options.pop(key) for key in ("table", "output", "plot", "plot_kind"))
     style = _style(options.pop("format"), path)
     if plot:

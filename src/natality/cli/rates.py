@@ -10,6 +10,6 @@ from natality.cli.output import run
 def command(file: File, **options: Any) -> None:
     """Count rates, with standard errors, from a survey's birth histories.
 
-    Tables: rates, summary. Figures: rates, trend.
+    Tables: rates, summary. Figures: rates, trend, lexis, overlay.
     """
     run(natality.survey_rates, file, **options)

@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Show what is understood of a table of rates, or save it in tidy form.
 
-    Tables: rates, summary. Figures: rates, trend.
+    Tables: rates, summary. Figures: rates, trend, lexis, overlay.
     """
     keep_inputs([file, *options.values()], save_layout)
     if preview and options.pop("where"):

@@ -17,6 +17,7 @@ _DECIMALS |= dict.fromkeys(
 )
 _DECIMALS |= {"sterile_conditional": 3, "early_share": 3, "aic": 1, "delta_aic": 1}
 _DECIMALS |= dict.fromkeys(["median_wait_conditional", "median_wait_fecund_conditional"], 2)
+_DECIMALS |= {"ccf": 3, "so_far": 3, "coverage": 2, "error": 4}
 _ROUNDING = 1e-14
 _SMALL = 0.001  # a column that is all under this would lose its digits to five decimals
 

@@ -8,7 +8,7 @@ import pandas as pd
 from natality.core.arrays import Array, first_rows, frame_ids, ratio
 from natality.core.batch import FERTILE_FROM, UNSOUND, Batch
 from natality.core.keys import TRIANGLE
-from natality.core.notes import say, warn
+from natality.core.notes import Caution, say
 from natality.errors import InputError
 from natality.methods.cohorts.surface import Surface, diagonals, surface_of, time_key
 
@@ -82,18 +82,26 @@ def _ages_that_count(surface: Surface, halves: _Halves, rates: Array) -> Array:
 
 
 def cohort_schedules(periods: Batch) -> Batch:
+    made = cohorts_of(periods)
+    own = (*_HOW.values(), _SPANNED)
+    return replace(made, notes=tuple(say(note) if note in own else note for note in made.notes))
+
+
+def cohorts_of(periods: Batch) -> Batch:
+    """The same, with the notes left unsaid."""
     key = time_key(periods, "cohorts")
     surface = surface_of(periods, key)
     halves = _halves(surface)
     rates, exposure = _rates(surface, halves)
     present = _ages_that_count(surface, halves, rates)
     seen = present & ~np.isnan(rates)
-    if not seen.any():
+    listed = np.any(seen & (surface.ages >= FERTILE_FROM) & (surface.ages < _FINISHED), axis=2)
+    if not listed.any():
         raise InputError(
             "No cohort is seen through a whole year of age, which takes two successive years. Give every year's rates."
         )
     # The orders of one population stay together, under each of its cohorts.
-    population, cohort = np.nonzero(seen.any(axis=2))
+    population, cohort = np.nonzero(listed)
     place = frame_ids(halves.keys.drop(columns="order", errors="ignore"))
     order = np.lexsort((population, cohort, place[population]))
     kept = population[order], cohort[order]
@@ -108,10 +116,10 @@ def cohort_schedules(periods: Batch) -> Batch:
 
     def touched(name: str) -> Array:
         cells = np.broadcast_to(surface.unsound[name][..., None], surface.rates.shape)
-        return (np.logical_or(*_both(cells, surface, halves, False)) & seen).any(axis=2)[kept]
+        return np.any(np.logical_or(*_both(cells, surface, halves, False)) & seen, axis=2)[kept]
 
     kinds = np.where(reached, "reached", "triangles" if halves.triangles else "squares")
-    notes = [say(_HOW[kind]) for kind in np.unique(kinds)] + ([warn(_SPANNED)] if surface.spanned else [])
+    notes = [_HOW[kind] for kind in np.unique(kinds)] + ([Caution(_SPANNED)] if surface.spanned else [])
     ages = np.where(seen[kept], surface.ages, np.nan)
     return replace(
         batch,
@@ -119,7 +127,7 @@ def cohort_schedules(periods: Batch) -> Batch:
         summary={"first_age": np.nanmin(ages, axis=1).astype(int), "last_age": np.nanmax(ages, axis=1).astype(int)},
         contradicted=touched("contradicted"),
         implausible=touched("implausible"),
-        periods=periods if not halves.triangles else None,
+        periods=periods,
     )
 
 

@@ -57,7 +57,8 @@ def _of_periods(single: Batch) -> tuple[Array, dict[str, Array], list[str]]:
         return _accumulated(values, surface.ages)[series, year][:, columns]
 
     unsound = {
-        name: (by_row(years[..., None] * (rates > 0) * 1.0) > 0).any(axis=1) for name, years in surface.unsound.items()
+        name: np.any(by_row(years[..., None] * (rates > 0) * 1.0) > 0, axis=1)
+        for name, years in surface.unsound.items()
     }
     mended = (np.isnan(surface.rates) & ~np.isnan(rates)).any()
     notes = [_REBUILT, *[f"Gaps of up to {_LONGEST_GAP} years in a cohort's past are interpolated."] * bool(mended)]
@@ -85,7 +86,7 @@ def risks_from_rates(schedules: Batch) -> Risks:
     if single.is_cohort:
         short = unknown.all(axis=1) | panel.any(single.early_gap())[panel.population]
     else:
-        short = (unknown & (single.age <= _KNOWN_TO) & ~np.isnan(rates)).any(axis=1)
+        short = np.any(unknown & (single.age <= _KNOWN_TO) & ~np.isnan(rates), axis=1)
         short |= by_population(rates * unknown) > _UNCOVERED * by_population(rates)
     empty = np.isnan(rates).all(axis=1)
     if (short | empty).all():

@@ -8,7 +8,7 @@ import pandas as pd
 from natality.core.arrays import Array, first_rows, frame_ids
 from natality.core.batch import FERTILE_FROM, FERTILE_TO, UNSOUND, Batch
 from natality.core.keys import WINDOWS, labels_of, period_key, period_of
-from natality.errors import InputError
+from natality.errors import InputError, listing
 from natality.methods.fitting.parallel import Workers
 from natality.methods.graduation.split import graduate
 
@@ -40,6 +40,8 @@ def time_key(schedules: Batch, command: str) -> str:
             "such as the HFD's asfrRR.txt."
         )
     key = period_key(schedules.keys)
+    if key is None:
+        _refuse_stray_labels(schedules.keys)
     if key is None or key == WINDOWS:
         remedy = "For a survey, give several --period options." if schedules.clusters else "Add a column 'year'."
         raise InputError(f"'{command}' needs the rates of several calendar years, and no key holds years. {remedy}")
@@ -49,6 +51,16 @@ def time_key(schedules: Batch, command: str) -> str:
             "Give a file with more years, or loosen --where."
         )
     return key
+
+
+def _refuse_stray_labels(keys: pd.DataFrame) -> None:
+    for key, labels in keys.items():
+        strays = [label for label in labels.unique() if not period_of(label)]
+        if len(strays) < labels.nunique() / 2:
+            raise InputError(
+                f"The key {key} holds years, but also {listing(map(repr, strays), 4)}. Mend those labels, or choose "
+                f"the years with --where {key}=1900:2100."
+            )
 
 
 def spans_of(labels: pd.Series) -> tuple[Array, Array]:
@@ -98,7 +110,9 @@ def _refuse_repeats(schedules: Batch) -> None:
 
 
 def in_single_years(schedules: Batch) -> Batch:
-    single = schedules if (schedules.width == 1).all() else graduate(schedules, "calibrated", Workers())
+    single = (
+        schedules if (schedules.width == 1).all() else graduate(schedules, "calibrated", Workers(), quick_ends=True)
+    )
     if (single.width != 1).any() or (single.age % 0.5).any():
         raise InputError("The ages do not divide into whole years. Give single years of age, or groups of them.")
     return single

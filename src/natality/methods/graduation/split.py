@@ -3,7 +3,7 @@
 import numpy as np
 
 from natality.core.arrays import Array, chunks, patterns, ratio, single_years
-from natality.core.batch import Batch
+from natality.core.batch import FERTILE_FROM, FERTILE_TO, Batch
 from natality.core.notes import say
 from natality.errors import plural, unknown
 from natality.methods.curves.formula import Formula
@@ -63,7 +63,8 @@ def split_groups(
     return relative * schedules.rates[:, owner], len(rows) * (method != "calibrated")
 
 
-def graduate(schedules: Batch, method: str | Formula, workers: Workers) -> Batch:
+def graduate(schedules: Batch, method: str | Formula, workers: Workers, quick_ends: bool = False) -> Batch:
+    """With ``quick_ends``, schedules that have groups only at the rarest ages take the HFD's far quicker method."""
     if isinstance(method, str) and method not in (*METHODS, *CURVES):
         raise unknown("method", method, [*METHODS, *CURVES])
     start, step, _ = single_years(schedules.age, schedules.width)
@@ -74,7 +75,9 @@ def graduate(schedules: Batch, method: str | Formula, workers: Workers) -> Batch
     for rows, part in schedules.grids():
         own = np.round(single_years(part.age, part.width)[:2], 9).T
         cells = np.ix_(rows, np.array([place[a, w] for a, w in own.tolist()]))
-        rates[cells], lost = split_groups(part, method, workers)
+        fertile = (part.age + part.width > FERTILE_FROM) & (part.age < FERTILE_TO)
+        quick = quick_ends and (part.width[fertile] < _TWO_YEARS).all()
+        rates[cells], lost = split_groups(part, "hfd" if quick else method, workers)
         present[cells], failed = True, failed + lost
     name = method if isinstance(method, str) else method.name
     single = (schedules.width < _TWO_YEARS).all()

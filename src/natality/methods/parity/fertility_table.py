@@ -106,7 +106,7 @@ def _implied(risks: Risks, births: Array) -> Batch:
     schedules = risks.conditional
     panel = Panel(schedules.keys)
     present = panel.any(schedules.present)[panel.population]
-    known = present & panel.any(~np.isnan(schedules.rates).all(axis=1))[panel.population, None]
+    known = present & panel.any(np.any(~np.isnan(schedules.rates), axis=1))[panel.population, None]
     if risks.unseen is not None:
         known &= ~risks.unseen
     return Batch.of(

@@ -14,13 +14,21 @@ from matplotlib.figure import Figure
 from natality.core.analysis import Analysis
 from natality.core.notes import say
 from natality.errors import InputError, choice
-from natality.views.plots import fits, parity, rates, waits
+from natality.views.plots import cohorts, fits, forecasts, parity, rates, waits
 from natality.views.plots.panels import STYLE, Panel, lay_out, sample, settle
 from natality.views.writing import FIGURES, file_format, replacing
 
 # The first kind that a result can fill is its default.
 KINDS: dict[str, dict[str, Callable[[Any], list[Panel]]]] = {
-    "rates": {"graduation": rates.graduation, "rates": rates.rates, "trend": rates.trend},
+    "rates": {
+        "graduation": rates.graduation,
+        "period-cohort": cohorts.period_cohort,
+        "rates": rates.rates,
+        "trend": rates.trend,
+        "lexis": cohorts.lexis,
+        "overlay": cohorts.overlay,
+    },
+    "forecast": {"fan": forecasts.fan, "cohorts": forecasts.cohorts, "rates": forecasts.rates},
     "fit": {"fit": fits.fit, "humps": fits.humps, "parameters": fits.parameters, "wins": fits.wins},
     "orders": {
         "curves": parity.curves,
@@ -36,6 +44,9 @@ KINDS: dict[str, dict[str, Callable[[Any], list[Panel]]]] = {
 _NEEDS = {
     "graduation": "rates that 'graduate' has split",
     "trend": "complete schedules for several years",
+    "period-cohort": "complete cohorts that 'cohorts' has just made",
+    "lexis": "schedules for several years",
+    "overlay": "schedules for several years",
     "parameters": "fits for several years",
     "humps": "a fit of a two-hump curve",
     "tempo": "--tempo",

@@ -75,7 +75,7 @@ def _hfd(cells: Cells) -> Draft | None:
             (kind for kind, form in _HFD_MEASURES.items() if all(map(form.fullmatch, values.values()))), None
         )
         if dated and measure is None:
-            hint = " It can scale a pattern by age, with --tfr." * values[min(values)].startswith("tfr")
+            hint = " 'natality pattern' or --tfr can give its TFRs ages." * values[min(values)].startswith("tfr")
             raise InputError(
                 f"is an HFD file of another kind ({titles[0]}), not rates by age. "
                 f"Download asfrRR.txt, asfrRRbo.txt or asfrVH.txt instead.{hint}"

@@ -310,8 +310,8 @@ def _no_ages(cells: Cells, file: str) -> InputError:
     if any(words.TFR.search(words.plain(name)) for name in [PurePath(file).stem, *widest[:HEAD]]):
         return InputError(
             f"has total fertility rates but no ages (it has {names}). A TFR needs a pattern by age to become rates: "
-            "give a file of percentages of births by age, and this one with --tfr. If some columns do hold ages, "
-            "give each its age in a layout (see --save-layout)."
+            "give this file to 'natality pattern', or with --tfr beside a file of percentages of births by age. If "
+            "some columns do hold ages, give each its age in a layout (see --save-layout)."
         )
     return InputError(
         f"no ages were found down a column or across a row (it has {names}). Give --age-column or --header-row."

@@ -1,0 +1,104 @@
+"""Rates by age for given TFRs."""
+
+from collections.abc import Sequence
+from functools import partial
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from natality.api.sources import opened
+from natality.core.arrays import Array
+from natality.core.batch import UNSOUND
+from natality.core.checks import HIGHEST_TFR
+from natality.core.keys import Where, labels_of, matching
+from natality.core.notes import say, status_notes, warn
+from natality.errors import InputError, listing, plural
+from natality.inputs.files.containers import TableSource
+from natality.inputs.files.options import CellOptions
+from natality.inputs.files.sheets import interpret
+from natality.inputs.tables.totals import totals_of
+from natality.methods.cohorts.pattern import pattern_schedules
+from natality.schedules import Schedules, schedules_of
+
+Values: TypeAlias = float | Sequence[float] | Array | TableSource | None
+_ADVICE = {**UNSOUND, "no_data": "the TFR is missing."}
+
+
+def _numbers(given: Any) -> Array | None:
+    """A number, a list of them or such text as ``1.8,2.1``; None for a file or a table."""
+    items = given.split(",") if isinstance(given, str) else [given] if isinstance(given, Real) else given
+    if not isinstance(items, list | tuple | range | np.ndarray | pd.Series):
+        return None
+    try:
+        values = np.asarray(items, dtype=float)
+    except (TypeError, ValueError):
+        return None
+    return values if values.ndim == 1 else None
+
+
+def _tfrs(given: Any, options: CellOptions) -> tuple[pd.DataFrame, Array, Array, list[str]]:
+    """The keys, the TFRs, any mean ages beside them, and notes."""
+    if (tfr := _numbers(given)) is not None:
+        return pd.DataFrame(index=range(len(tfr))), tfr, np.full(len(tfr), np.nan), []
+    container = opened(given, options)
+    keys, tfr, mean_age = interpret(container, options, totals_of)
+    if {"age", "age_group"} & set(keys):
+        raise InputError(f"{container.name}: has ages already. 'pattern' is for TFRs alone; give this to 'read'.")
+    beside = "" if np.isnan(mean_age).all() else " with mean ages"
+    note = say(f"Read {plural(len(tfr), 'TFR')}{beside} (keys: {listing(keys.columns) or 'none'}).")
+    return keys, tfr, mean_age, [*container.notes, note]
+
+
+def _mean_ages(given: Any, keys: pd.DataFrame) -> Array:
+    """One for each row of keys: from numbers, or from a table's rows with the same keys."""
+    if (ages := _numbers(given)) is not None:
+        if len(ages) not in (1, len(keys)):
+            raise InputError(f"There are {len(ages)} mean ages for {plural(len(keys), 'TFR')}. Give one, or one each.")
+        return np.broadcast_to(ages, len(keys))
+    container = opened(given, {})
+    theirs, ages, _ = interpret(container, {}, partial(totals_of, of_ages=True))
+    shared = [key for key in keys if key in theirs]
+    if not shared or theirs.duplicated(shared).any():
+        raise InputError(
+            f"{container.name}: its keys ({listing(theirs.columns)}) do not give one mean age for each TFR. Head "
+            "them as in the table of TFRs, or put a column mean_age in that table."
+        )
+    found = keys[shared].astype(str).merge(theirs[shared].astype(str).assign(**{"#age": ages}), "left", shared)
+    return np.asarray(found["#age"], dtype=float)
+
+
+def pattern(
+    source: Values = None,
+    *,
+    tfr: Values = None,
+    mean_age: Values = None,
+    where: Where = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Schedules:
+    """Rates by single year of age that have exactly a given TFR and, if there is one, mean age.
+
+    Args:
+        source: A table of TFRs, with a column ``tfr`` and perhaps ``mean_age``, or with the years across.
+        tfr: In its place, a TFR or several.
+        mean_age: The mean age at birth: a number, one for each TFR, or a table with the same keys.
+        where: Which of the table's rows to use.
+        sheet: The workbook's sheet.
+        encoding: The text's encoding.
+    """
+    if (source is None) == (tfr is None):
+        raise InputError("Give either --tfr, as in --tfr 1.8 --mean-age 30.5, or a file of TFRs.")
+    keys, totals, ages, notes = _tfrs(tfr if source is None else source, {"sheet": sheet, "encoding": encoding})
+    if mean_age is not None:
+        ages = _mean_ages(mean_age, keys)
+    if not (totals <= HIGHEST_TFR).any():
+        raise InputError(f"There is no TFR of {HIGHEST_TFR:g} or less. Give births per woman, such as 1.8.")
+    if len(keys) > 1 and (not keys.shape[1] or keys.duplicated().any()):
+        if keys.shape[1]:
+            notes.append(warn(f"There are several TFRs for {labels_of(keys[keys.duplicated()])[0]}. See 'schedule'."))
+        keys = keys.assign(schedule=np.arange(1, len(keys) + 1))
+    kept = matching(keys, where)
+    made = pattern_schedules(keys[kept], totals[kept], ages[kept])
+    return schedules_of(made.noting(*notes, *status_notes(made.status(), "schedule", _ADVICE)))

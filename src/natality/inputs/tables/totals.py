@@ -1,0 +1,88 @@
+"""Tables of TFRs without ages, perhaps with the mean ages at birth beside them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from natality.core.arrays import Array
+from natality.core.keys import period_of
+from natality.errors import InputError
+from natality.inputs import words
+from natality.inputs.files.cells import Cells
+from natality.inputs.files.kinds import NUMBER, TEXT, is_number
+from natality.inputs.files.numbers import decimal_mark
+from natality.inputs.files.sheets import ONLY
+from natality.inputs.tables.applying.assemble import keys_of
+from natality.inputs.tables.applying.unpivot import unpivot
+from natality.inputs.tables.inference.down import numeric_columns
+from natality.inputs.tables.inference.naming import label_roles, name_for
+from natality.inputs.tables.inference.outlines import HEAD, undressed
+from natality.inputs.tables.layout.model import Block, Layout, Place, Role
+from natality.inputs.tables.layout.places import Header
+
+_MEAN_AGE = re.compile(
+    r"\b(ma[bc]|macb|meanage|(mean|average|avg) (\w+ )?age|age moyen|edad media|idade media|eta media)\b"
+    r"|durchschnittsalter"
+)
+_OF_ONE_ORDER = re.compile(r"\b(first|1st|second|premier|primer|ersten|sd|se|lower|upper)\b")
+_BESIDE = "rate"  # the role under which the mean ages are carried
+
+
+def _header_row(cells: Cells) -> int:
+    """The last row of text or years before the figures."""
+    for row in range(min(HEAD, len(cells) - 1)):
+        headings = [cell for cell in cells.row(row) if cell]
+        worded = all(not is_number(cell) or period_of(undressed(cell)) for cell in headings)
+        if (
+            headings
+            and worded
+            and len(headings) >= cells.filled[row + 1] - 1
+            and (cells.kinds[:, row + 1] == NUMBER).any()
+        ):
+            return row
+    raise InputError("needs a row of headings over its TFRs, such as: name, year, tfr.")
+
+
+def _is_mean_age(heading: str) -> bool:
+    text = words.plain(heading).replace("_", " ")
+    return bool(_MEAN_AGE.search(text)) and not _OF_ONE_ORDER.search(text)
+
+
+def _main_column(names: list[str], free: list[int], of_ages: bool) -> list[int]:
+    """Among the columns of numbers, the one that is named as wanted, or else the last that is nothing else."""
+    ages = [k for k in free if _is_mean_age(names[k])]
+    tfrs = [k for k in free if words.TFR.search(words.plain(names[k]))]
+    wanted, others = (ages, tfrs) if of_ages else (tfrs, ages)
+    values = [k for k in free if words.VALUE.search(words.plain(names[k]))]
+    return (wanted or values)[:1] or [k for k in free if k not in others][-1:]
+
+
+def totals_of(cells: Cells, of_ages: bool = False) -> tuple[pd.DataFrame, Array, Array]:
+    """The keys, the TFRs and the mean ages beside them, of a table that has years across or a column of TFRs.
+
+    With ``of_ages`` the table is one of mean ages, which come in the place of the TFRs.
+    """
+    at = _header_row(cells)
+    header, rows = Header(cells, [at + 1]), np.flatnonzero((cells.kinds[:, at + 1 :] == NUMBER).any(axis=0)) + at + 1
+    names, numeric = list(map(undressed, header.names)), numeric_columns(cells, rows)[0]
+    figures = {k: Role("tfr", labels={"period": name}) for k, name in enumerate(names) if period_of(name)}
+    free = [k for k in np.flatnonzero(numeric).tolist() if not name_for(cells.columns[k].take(rows).labels, "")]
+    if not figures:
+        figures = dict.fromkeys(_main_column(names, free, of_ages), Role("tfr"))
+        beside = [k for k, name in enumerate(names) if _is_mean_age(name) and figures and not of_ages]
+        figures |= dict.fromkeys(beside[:1], Role(_BESIDE))
+    if not figures:
+        what, heading = ("mean ages", "mean_age") if of_ages else ("TFRs", "tfr")
+        raise InputError(f"has no column of {what}. Head it '{heading}', or give each year a column.")
+    side = [
+        k
+        for k in range(header.width)
+        if k not in figures and (k < min(figures) or (cells.kinds[k, rows] == TEXT).any() or k not in free)
+    ]
+    columns: dict[Place, Role] = dict((label_roles(cells, header, side, rows, False) | figures).items())
+    mark = decimal_mark(cells.runs(list(figures), rows), cells, None)
+    tidy = unpivot({ONLY: cells}, Layout((Block(columns, (at + 1,), ((at + 2, None),)),), decimal=mark))
+    keys, owner = keys_of(tidy)
+    tfr = tidy.values["tfr"]
+    return keys.iloc[owner].reset_index(drop=True), tfr, tidy.values.get(_BESIDE, np.full(len(tfr), np.nan))

@@ -1,0 +1,239 @@
+"""Forecasts of a batch of series, as tables with statuses and notes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from natality.core.analysis import Analysis, LazyTables, long_form
+from natality.core.arrays import Array, moments, patterns, single_years
+from natality.core.batch import UNSOUND, Batch
+from natality.core.keys import keyed
+from natality.core.notes import Caution, say, status_notes
+from natality.core.rate_tables import age_columns
+from natality.errors import InputError, at_least, choice, plural
+from natality.methods.cohorts.backtest import backtest
+from natality.methods.cohorts.histories import LONGEST_GAP, SHORTEST, Histories
+from natality.methods.cohorts.learnt import LEVELS, newest_sets, shipped
+from natality.methods.cohorts.pooled import AGES, RECENT, level_and_age
+from natality.methods.cohorts.projection import FURTHEST, METHODS, Cases, of_cohorts, projected
+from natality.methods.cohorts.surface import spans_of, surface_of, time_key
+from natality.methods.parity.panel import all_orders, order_numbers
+
+_LEVEL_MARGIN, _AGE_MARGIN = 1.1, 1.0  # how far past the pool's TFRs (a factor) and mean ages a series may lie
+_OLDEST = 48  # the last age at which a cohort counts as unfinished
+_NEEDS = f"a forecast needs the rates at every age from {AGES[0]} to {AGES[-1]} for a run of {SHORTEST} years or more."
+_ADVICE = {
+    **UNSOUND,
+    "too_short": _NEEDS,
+    "not_learnt": "nothing had been learnt by the origin, so there are no limits, and pooled freezes the rates.",
+    "unlike_pool": "the TFR or the mean age has lately been outside the range of the countries that were learnt from. "
+    "Expect larger errors than the limits say; 'natality pattern' gives rates by age for TFRs projected otherwise.",
+    "short_series": f"with under {RECENT} years, the earlier ones are taken to be like the first, which damps trends.",
+}
+
+
+@dataclass(frozen=True)
+class ForecastPlan:
+    horizon: int = 20
+    method: str = "pooled"
+    origin: int | None = None
+    level: float = 95
+
+    def __post_init__(self) -> None:
+        choice("method", self.method, METHODS)
+        if at_least("--horizon", self.horizon, 1) > FURTHEST:
+            raise InputError(f"--horizon can be {FURTHEST} years at most, not {self.horizon}: no more has been tested.")
+        if not LEVELS[0] <= self.level <= LEVELS[-1]:
+            raise InputError(f"--level is a percentage from {LEVELS[0]} to {LEVELS[-1]}, such as 80, not {self.level}.")
+        if self.origin is not None:
+            at_least("--origin", self.origin, 0)
+
+
+@dataclass(frozen=True)
+class Known:
+    """What a forecast was made from, for its figures."""
+
+    periods: Batch
+    plan: ForecastPlan
+    series: Array  # those that have a forecast
+    cases: Cases
+    rows: Array  # (series, years): the schedules of each series, among -1s
+
+
+def _all_births(schedules: Batch) -> Batch:
+    if "order" not in schedules.keys:
+        return schedules
+    keys = schedules.keys.astype({"order": str})
+    if order_numbers(keys).all() and not (keys["order"].eq("1").any() and keys["order"].str.endswith("+").any()):
+        raise InputError("Forecasts are of all births, and these are only some birth orders. Give their total too.")
+    return all_orders(schedules).noting(say("The forecast is of all birth orders together."))
+
+
+def _until(schedules: Batch, key: str, origin: int | None) -> Batch:
+    """Later years are dropped before anything is worked out, so that they cannot reach a forecast."""
+    if origin is None:
+        return schedules
+    last = spans_of(schedules.keys[key])[1]
+    if not last.min() < origin <= last.max():
+        raise InputError(f"--origin {origin} is outside the data. Give a year from {last.min() + 1} to {last.max()}.")
+    return schedules.take(np.flatnonzero(last <= origin))
+
+
+def _unlike_pool(cases: Cases) -> Array:
+    level, mean_age = level_and_age(cases.past[:, -RECENT:, cases.core])
+    sets = newest_sets(cases.origin)
+    levels, ages = (np.array([getattr(each.pool, name) for each in shipped()])[sets] for name in ("level", "mean_age"))
+    beyond = (level.max(axis=1) > levels[:, 2] * _LEVEL_MARGIN) | (level[:, -1] < levels[:, 0] / _LEVEL_MARGIN**2)
+    return np.asarray(
+        beyond | (mean_age[:, -1] < ages[:, 0] - _AGE_MARGIN) | (mean_age[:, -1] > ages[:, 2] + _AGE_MARGIN)
+    )
+
+
+class _Forecasts:
+    """Each series is forecast from its last whole year. ``made`` are those that are long enough."""
+
+    def __init__(self, schedules: Batch, histories: Histories, plan: ForecastPlan) -> None:
+        self._schedules, self._histories, self._plan, self._surface = schedules, histories, plan, histories.surface
+        last = histories.observed.shape[1] - 1 - histories.observed[:, ::-1].argmax(axis=1)
+        length = np.where(histories.observed.any(axis=1), histories.length[np.arange(len(last)), last], 0)
+        self._made = np.flatnonzero(length >= SHORTEST)
+        if not len(self._made):
+            raise InputError(f"There is too little to go on: {_NEEDS} Give a longer series, with all those ages.")
+        self._year, self._length = last[self._made], length[self._made]
+        self._cases = histories.cases(self._made, self._year)
+        self._result = projected(self._cases, plan.method, plan.level)
+        self._learnt = newest_sets(self._cases.origin) >= 0
+        self._steps = np.arange(int(plan.horizon))
+        self.status = np.full(len(last), "too_short", dtype=object)
+        self.status[self._made] = self._statuses()
+
+    def _within(self, years: int) -> Array:
+        """Which years (cases, years) are among so many up to the origin."""
+        back = self._year[:, None] - np.arange(len(self._surface.years))
+        return (back >= 0) & (back < years)
+
+    def _statuses(self) -> Array:
+        used = self._within(len(self._surface.ages))
+        reasons = {
+            **{name: (years[self._made] & used).any(axis=1) for name, years in self._surface.unsound.items()},
+            "not_learnt": ~self._learnt,
+            "unlike_pool": _unlike_pool(self._cases),
+            "short_series": self._length < RECENT,
+        }
+        return np.select(list(reasons.values()), list(reasons), "ok")
+
+    def _table(self, case: Array, columns: dict[str, Array], status: Array | None = None) -> pd.DataFrame:
+        """These rows of the cases, and an empty one for each series that has none."""
+        series = self._made[case]
+        method = np.where(self._learnt | (self._plan.method != "pooled"), self._plan.method, "freeze").astype(object)
+        about = {"status": self.status[series] if status is None else status, "origin": self._cases.origin[case]}
+        table = pd.DataFrame({**columns, **about, "method": method[case]}, index=series)
+        if len(lacking := np.setdiff1d(np.arange(len(self.status)), series)):
+            table = table.astype(dict.fromkeys(table.select_dtypes("integer"), "Int64"))
+            table = pd.concat([table, pd.DataFrame({"status": self.status[lacking]}, lacking)])
+            table = table.sort_index(kind="stable").fillna({"method": self._plan.method})
+        return keyed(self._surface.keys, table.index.to_numpy(), dict(table.reset_index(drop=True).items()))
+
+    def _on_own_ages(self) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Cases that share the ages of their last year; those ages and widths; and the rates on them, with limits."""
+        schedules = self._schedules
+        for cases, own in patterns(schedules.present[self._surface.row[self._made, self._year]]):
+            age, width = schedules.age[own], schedules.width[own]
+            start, _, owner = single_years(age, width)
+            rates = self._result.rates[:, cases, : len(self._steps)][
+                ..., np.ceil(start).astype(int) - self._cases.ages[0]
+            ]
+            yield cases, age, width, np.add.reduceat(rates, np.searchsorted(owner, np.arange(len(age))), axis=3) / width
+
+    def summary(self) -> pd.DataFrame:
+        mean_age = np.empty((len(self._made), len(self._steps)))
+        for cases, age, width, rates in self._on_own_ages():
+            mean_age[cases] = moments(rates[0] * width, age + width / 2)[1]
+        case, step = np.indices(mean_age.shape).reshape(2, -1)
+        tfr = dict(zip(("tfr", "tfr_lower", "tfr_upper"), self._result.tfr[:, case, step], strict=True))
+        return self._table(case, {"year": self._cases.origin[case] + step + 1, **tfr, "mean_age": mean_age.ravel()})
+
+    def rates(self) -> pd.DataFrame:
+        parts = (
+            {
+                "case": cases[:, None, None],
+                "year": self._cases.origin[cases, None, None] + self._steps[:, None] + 1,
+                "age": age,
+                "width": width,
+                **dict(zip(("rate", "lower", "upper"), rates, strict=True)),
+            }
+            for cases, age, width, rates in self._on_own_ages()
+        )
+        columns = long_form(parts, ["case", "year", "age"])
+        return self._table(columns.pop("case"), columns | age_columns(columns["age"], columns["width"]))
+
+    def cohorts(self) -> pd.DataFrame:
+        ages, reached = self._surface.ages, self._surface.reached[self._made]
+        born = self._histories.so_far(self._made, self._year)
+        ccf = of_cohorts(born + self._result.to_come, reached)
+        # The older diagonal's newest cell is of an age that the cohort has yet to finish.
+        before = np.roll(born - self._cases.past[:, -1], -1, axis=1)
+        so_far = np.where(reached[:, None], born, (born + before) / 2)
+        top = (self._surface.own[self._made] * ages).max(axis=1, keepdims=True)
+        case, k = np.nonzero(((ages >= AGES[0]) & (ages <= _OLDEST) & (ages < top))[:, ::-1])
+        k = len(ages) - 1 - k
+        columns = {
+            "cohort": self._cases.origin[case] - ages[k] - ~reached[case],
+            "last_age": ages[k],
+            "so_far": so_far[case, k],
+            **dict(zip(("ccf", "ccf_lower", "ccf_upper"), ccf[:, case, k], strict=True)),
+        }
+        status = self.status[self._made[case]]
+        return self._table(case, columns, np.where(np.isnan(so_far[case, k]), "short_history", status))
+
+    def known(self) -> Known:
+        return Known(self._schedules, self._plan, self._made, self._cases, self._surface.row)
+
+    def notes(self) -> Iterator[str]:
+        plan, surface, origins = self._plan, self._surface, self._cases.origin
+        since = f"{origins.min()}" + f" to {origins.max()}" * bool(np.ptp(origins))
+        yield (
+            f"These are forecasts, not observations (method: {plan.method}; last year used: {since}), with "
+            f"{plan.level:g}% prediction limits from past errors in the countries of the Human Fertility Database."
+        )
+        if self._cases.grouped.any():
+            yield "Age groups are forecast as single years, and added up again."
+        if surface.own[:, ~np.isin(surface.ages, AGES)].any() and plan.method == "pooled":
+            yield f"Rates under {AGES[0]} and over {AGES[-1]} change in proportion to those at the nearest three ages."
+        mended = (
+            self._within(len(AGES)) & ~self._histories.observed[self._made] & (self._histories.length > 0)[self._made]
+        )
+        if surface.spanned:
+            yield Caution(
+                "Each period stands at its middle year, with straight lines between. The limits were learnt from "
+                "yearly rates, and are too narrow for the first years."
+            )
+        elif count := int(mended.any(axis=1).sum()):
+            yield f"In {plural(count, 'series', 'series')}, gaps of up to {LONGEST_GAP} years are interpolated."
+        if count := int((self._length < len(AGES)).sum()):
+            yield (
+                f"In {plural(count, 'series', 'series')} the years do not go back to age {AGES[0]} of the older "
+                "cohorts, which have the status short_history and no completed fertility."
+            )
+        later = ~self._within(len(surface.years)) & ~np.isnan(surface.rates[self._made]).all(axis=2)
+        if count := int(later.any(axis=1).sum()):
+            yield Caution(
+                f"In {plural(count, 'series', 'series')} the latest years lack some ages, so the forecast starts "
+                "before them. See the column origin."
+            )
+
+
+def forecast_analysis(periods: Batch, plan: ForecastPlan) -> Analysis:
+    key = time_key(periods, "forecast")
+    schedules = _all_births(_until(periods, key, plan.origin))
+    surface = surface_of(schedules, key, middles=True)
+    histories = Histories.of(surface, schedules)
+    made = _Forecasts(schedules, histories, plan)
+    notes = [*surface.notes, *map(say, made.notes()), *status_notes(made.status, "population", _ADVICE)]
+    soundness = np.select([years.any(axis=1) for years in surface.unsound.values()], list(surface.unsound), "ok")
+    tables = {"summary": made.summary, "rates": made.rates, "cohorts": made.cohorts}
+    tables["backtest"] = partial(backtest, histories, plan.level, soundness)
+    return Analysis("forecast", surface.keys, LazyTables(tables), tuple(notes), made.known())

@@ -1,0 +1,49 @@
+"""What was learnt from the Human Fertility Database: one set of constants for every fifth year, and the latest.
+
+``scripts/learn_forecast.py`` derives them. Each set has seen no year after its own.
+"""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from natality.core.arrays import Array
+from natality.methods.cohorts.pooled import Pool
+
+PATH = Path(__file__).with_name("forecast.json")
+# Past errors are kept at these levels, years ahead and ages, and interpolated between them.
+LEVELS = (50, 80, 95, 99)
+STEPS = (1, 2, 3, 5, 7, 10, 14, 19, 24, 29)
+ERROR_AGES = (15, 18, 22, 27, 32, 37, 41, 44)
+
+
+@dataclass(frozen=True)
+class Learnt:
+    year: int
+    pool: Pool
+    coefficients: Array  # for countries, and for small areas
+    # By method and then by target: relative errors (LEVELS, STEPS), and for the rates (LEVELS, STEPS, ERROR_AGES).
+    errors: dict[str, dict[str, Array]]
+
+    @classmethod
+    def of(cls, stored: dict[str, Any]) -> "Learnt":
+        errors = {
+            method: {target: np.array(values) for target, values in targets.items()}
+            for method, targets in stored["errors"].items()
+        }
+        pool = Pool(np.array(stored["level"]), np.array(stored["mean_age"]))
+        return cls(stored["year"], pool, np.array(stored["coefficients"]), errors)
+
+
+@cache
+def shipped() -> tuple[Learnt, ...]:
+    return tuple(map(Learnt.of, json.loads(PATH.read_text(encoding="utf-8"))["sets"]))
+
+
+def newest_sets(origins: Array) -> Array:
+    """For each origin, the place of the newest set that is not later than it, or -1."""
+    return np.searchsorted([each.year for each in shipped()], origins, side="right") - 1

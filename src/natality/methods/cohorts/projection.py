@@ -1,0 +1,144 @@
+"""Carrying rates forward from an origin by one of the methods, with prediction limits."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.special import ndtri
+
+from natality.core.arrays import Array, chunks, row_sums
+from natality.methods.cohorts.learnt import ERROR_AGES, LEVELS, STEPS, Learnt, newest_sets, shipped
+from natality.methods.cohorts.pooled import AGES, SETTLED, hats, noise_of, pooled_rates
+
+METHODS = ("pooled", "freeze", "five-year")
+FURTHEST = 30  # years ahead, which take the youngest cohort to the end of its childbearing
+AHEAD = np.arange(1, FURTHEST + 1)
+FLOOR = 0.005  # added to a quantity, so that the relative errors of the smallest rates stay steady
+_TREND_YEARS = 5
+_EDGE, _MOST_CHANGE = 3, 4.0  # ages beyond the model's follow its nearest three, up to this factor
+_CASES = 500  # projected at once
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Series as they were known at an origin."""
+
+    past: Array  # (cases, years, ages), without gaps. Years before a series starts repeat its first
+    ages: Array
+    origin: Array
+    grouped: Array  # whether the rates were split from age groups
+
+    def take(self, rows: Array | slice) -> "Cases":
+        return Cases(self.past[rows], self.ages, self.origin[rows], self.grouped[rows])
+
+    def at_model_ages(self) -> "Cases":
+        return Cases(self.past[..., self.core], AGES, self.origin, self.grouped)
+
+    @property
+    def core(self) -> slice:
+        """Where the ages of the model stand among the ages."""
+        return slice(AGES[0] - self.ages[0], AGES[-1] + 1 - self.ages[0])
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The first axis of each array holds the forecast, its lower limit and its upper limit."""
+
+    rates: Array  # (3, cases, AHEAD, ages)
+    tfr: Array  # (3, cases, AHEAD)
+    to_come: Array  # (3, cases, ages): the later births along the diagonal that has each age at the origin
+
+
+def still_to_come(rates: Array) -> Array:
+    """From rates (cases, years ahead, ages) to the sum along the rest of each diagonal. The last year is held."""
+    ages = rates.shape[2]
+    total = np.zeros((len(rates), ages))
+    for step in range(1, ages):
+        total[:, :-step] += rates[:, min(step, rates.shape[1]) - 1, step:]
+    return total
+
+
+def _pooled(cases: Cases, noise: Array, learnt: Learnt) -> Array:
+    core, now = cases.core, cases.past[:, -1:]
+    made = pooled_rates(cases.past[..., core], noise, learnt.pool, learnt.coefficients)
+    made = made[:, np.minimum(AHEAD, SETTLED) - 1]
+
+    def following(edge: slice, outside: slice) -> Array:
+        later, today = (row_sums(rates[..., edge]) + FLOOR / 10 for rates in (made, now[..., core]))
+        return now[..., outside] * np.minimum(later / today, _MOST_CHANGE)[..., None]
+
+    young, old = following(slice(_EDGE), slice(core.start)), following(slice(-_EDGE, None), slice(core.stop, None))
+    return np.concatenate([young, made, old], axis=2)
+
+
+def point_forecast(cases: Cases, method: str, noise: Array, learnt: Learnt | None) -> Array:
+    """Rates (cases, AHEAD, ages). Where nothing has been learnt yet, the pooled method freezes them."""
+    now = cases.past[:, -1:]
+    if method == "five-year":
+        slope = (now - cases.past[:, -_TREND_YEARS, None]) / (_TREND_YEARS - 1)
+        return np.maximum(now + np.minimum(AHEAD, _TREND_YEARS)[:, None] * slope, 0)
+    if method == "pooled" and learnt:
+        return _pooled(cases, noise, learnt)
+    return np.repeat(now, FURTHEST, axis=1)
+
+
+def chance_variance(method: str, noise: Array, steps: Array) -> Array:
+    """What chance, in the year forecast and in those built on, adds to the variance (cases, steps) of a root."""
+    trend = np.minimum(steps, _TREND_YEARS) / (_TREND_YEARS - 1) * (method == "five-year")
+    return (noise[:, None] / 2) ** 2 * (1 + (1 + trend) ** 2 + trend**2)
+
+
+def normal_reach(level: float | Array) -> Array:
+    return np.asarray(ndtri((1 + level / 100) / 2))
+
+
+def _at_level(errors: Array, level: float) -> Array:
+    """Past errors at any level: the shape of a normal distribution between those that are kept."""
+    reaches = normal_reach(np.array(LEVELS))
+    weights = hats(normal_reach(level), tuple(reaches)) * normal_reach(level) / reaches
+    return np.tensordot(weights, errors, 1)
+
+
+def _with_limits(made: Array, relative: Array, chance: Array) -> Array:
+    """Limits that are symmetric for the root: past errors in proportion to the size, and the series' own chance."""
+    reach, root = np.sqrt(relative**2 * (made + FLOOR) + chance), np.sqrt(made)
+    return np.stack([made, np.minimum(np.maximum(root - reach, 0) ** 2, made), (root + reach) ** 2])
+
+
+def projected_with(cases: Cases, method: str, level: float, learnt: Learnt | None) -> Projection:
+    noise = noise_of(cases.past[..., cases.core], cases.grouped)
+    rates = point_forecast(cases, method, noise, learnt)
+    made = rates, row_sums(rates), still_to_come(rates)
+    if learnt is None:
+        return Projection(*(np.stack([each, each * np.nan, each * np.nan]) for each in made))
+    errors = {target: _at_level(values, level) for target, values in learnt.errors[method].items()}
+    left = np.maximum(AGES[-1] - cases.ages, 1)  # each diagonal's years of childbearing
+    by_year, by_cohort = (normal_reach(level) ** 2 * chance_variance(method, noise, steps) for steps in (AHEAD, left))
+    by_age = hats(AHEAD, STEPS) @ errors["rates"] @ hats(cases.ages, ERROR_AGES).T
+    return Projection(
+        _with_limits(made[0], by_age, by_year[..., None]),
+        _with_limits(made[1], np.interp(AHEAD, STEPS, errors["tfr"]), by_year),
+        _with_limits(made[2], np.interp(left, STEPS, errors["ccf"]), by_cohort),
+    )
+
+
+def projected(cases: Cases, method: str, level: float) -> Projection:
+    """Each case with the newest constants that are not later than its origin."""
+    count, ages = len(cases.origin), len(cases.ages)
+    whole = Projection(*(np.empty((3, count, *shape)) for shape in ((FURTHEST, ages), (FURTHEST,), (ages,))))
+    sets = newest_sets(cases.origin)
+    for place in np.unique(sets):
+        members = np.flatnonzero(sets == place)
+        for rows in (members[part] for part in chunks(len(members), _CASES)):
+            part = projected_with(cases.take(rows), method, level, shipped()[place] if place >= 0 else None)
+            for name in (field.name for field in fields(whole)):
+                getattr(whole, name)[:, rows] = getattr(part, name)
+    return whole
+
+
+def of_cohorts(by_diagonal: Array, reached: Array) -> Array:
+    """From (..., cases, ages) by diagonal to the same by cohort, at the last age that it has lived through.
+
+    With completed ages a cohort lies between the diagonal of that age and the next older one.
+    """
+    older = np.concatenate([by_diagonal[..., 1:], by_diagonal[..., -1:]], axis=-1)
+    return np.where(reached[:, None], by_diagonal, (by_diagonal + older) / 2)
