@@ -15,10 +15,11 @@ from natality.core.checks import HIGHEST_TFR
 from natality.core.keys import Where, labels_of, matching
 from natality.core.notes import say, status_notes, warn
 from natality.errors import InputError, listing, plural
+from natality.inputs.files.cells import Cells
 from natality.inputs.files.containers import TableSource
 from natality.inputs.files.options import CellOptions
 from natality.inputs.files.sheets import interpret
-from natality.inputs.tables.totals import totals_of
+from natality.inputs.tables.totals import Totals, totals_of
 from natality.methods.cohorts.pattern import pattern_schedules
 from natality.schedules import Schedules, schedules_of
 
@@ -27,8 +28,8 @@ _ADVICE = {**UNSOUND, "no_data": "the TFR is missing."}
 
 
 def _numbers(given: Any) -> Array | None:
-    """A number, a list of them or such text as ``1.8,2.1``; None for a file or a table."""
-    items = given.split(",") if isinstance(given, str) else [given] if isinstance(given, Real) else given
+    """A number, a list of them, or such text as ``1.8`` or ``1,8``; None for a file or a table."""
+    items = [given.replace(",", ".")] if isinstance(given, str) else [given] if isinstance(given, Real) else given
     if not isinstance(items, list | tuple | range | np.ndarray | pd.Series):
         return None
     try:
@@ -38,15 +39,23 @@ def _numbers(given: Any) -> Array | None:
     return values if values.ndim == 1 else None
 
 
+def _sure_totals(cells: Cells, of_ages: bool) -> Totals:
+    """Nothing else in the file could show a wrong column here, so none is guessed."""
+    totals = totals_of(cells, of_ages)
+    if {"age", "age_group", "ardy"} & set(totals.keys):
+        raise InputError("has ages already. 'pattern' is for TFRs alone; give this to 'read'.")
+    if totals.guessed:
+        raise InputError(f"has several columns of numbers. Head the right one '{'mean_age' if of_ages else 'tfr'}'.")
+    return totals
+
+
 def _tfrs(given: Any, options: CellOptions) -> tuple[pd.DataFrame, Array, Array, list[str]]:
     """The keys, the TFRs, any mean ages beside them, and notes."""
     if (tfr := _numbers(given)) is not None:
         return pd.DataFrame(index=range(len(tfr))), tfr, np.full(len(tfr), np.nan), []
     container = opened(given, options)
-    keys, tfr, mean_age = interpret(container, options, totals_of)
-    if {"age", "age_group"} & set(keys):
-        raise InputError(f"{container.name}: has ages already. 'pattern' is for TFRs alone; give this to 'read'.")
-    beside = "" if np.isnan(mean_age).all() else " with mean ages"
+    keys, tfr, mean_age, heading, _ = interpret(container, options, partial(_sure_totals, of_ages=False))
+    beside = f" from the column {heading}" * bool(heading) + ("" if np.isnan(mean_age).all() else ", with mean ages")
     note = say(f"Read {plural(len(tfr), 'TFR')}{beside} (keys: {listing(keys.columns) or 'none'}).")
     return keys, tfr, mean_age, [*container.notes, note]
 
@@ -58,7 +67,7 @@ def _mean_ages(given: Any, keys: pd.DataFrame) -> Array:
             raise InputError(f"There are {len(ages)} mean ages for {plural(len(keys), 'TFR')}. Give one, or one each.")
         return np.broadcast_to(ages, len(keys))
     container = opened(given, {})
-    theirs, ages, _ = interpret(container, {}, partial(totals_of, of_ages=True))
+    theirs, ages, *_ = interpret(container, {}, partial(_sure_totals, of_ages=True))
     shared = [key for key in keys if key in theirs]
     if not shared or theirs.duplicated(shared).any():
         raise InputError(

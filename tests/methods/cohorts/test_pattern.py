@@ -44,6 +44,10 @@ def test_the_hfds_and_the_uns_files_of_tfrs_are_read(shared):
     assert world.summary["tfr"].tolist() == pytest.approx([4.967375689])
 
 
+def test_a_decimal_comma_is_no_list():
+    assert natality.pattern(tfr="1,8").summary["tfr"].tolist() == pytest.approx([1.8])
+
+
 def test_other_commands_send_a_file_of_tfrs_here():
     with pytest.raises(InputError, match="natality pattern"):
         natality.read(text_file("year,tfr\n2000,1.5\n2001,1.6\n"))
@@ -57,6 +61,7 @@ def test_other_commands_send_a_file_of_tfrs_here():
         ({"tfr": 1800}, "births per woman"),
         ({"tfr": 2, "mean_age": 60}, "from 20 to 40"),
         ({"tfr": [2, 3, 4], "mean_age": [28, 29]}, "2 mean ages for 3"),
+        ({"source": {"place": ["A"], "15-19": [0.02], "20-24": [0.1]}}, "several columns"),
         ({"source": "example:ireland"}, "has ages already"),
     ],
 )

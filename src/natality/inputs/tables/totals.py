@@ -1,6 +1,7 @@
 """Tables of TFRs without ages, perhaps with the mean ages at birth beside them."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,14 @@ _OF_ONE_ORDER = re.compile(r"\b(first|1st|second|premier|primer|ersten|sd|se|low
 _BESIDE = "rate"  # the role under which the mean ages are carried
 
 
+class Totals(NamedTuple):
+    keys: pd.DataFrame
+    values: Array
+    mean_age: Array  # beside each TFR, where the table has one
+    heading: str  # of the values' column; empty where the years are across
+    guessed: bool  # no heading named that column, and others could be meant
+
+
 def _header_row(cells: Cells) -> int:
     """The last row of text or years before the figures."""
     for row in range(min(HEAD, len(cells) - 1)):
@@ -49,27 +58,27 @@ def _is_mean_age(heading: str) -> bool:
     return bool(_MEAN_AGE.search(text)) and not _OF_ONE_ORDER.search(text)
 
 
-def _main_column(names: list[str], free: list[int], of_ages: bool) -> list[int]:
-    """Among the columns of numbers, the one that is named as wanted, or else the last that is nothing else."""
+def _main_column(names: list[str], free: list[int], of_ages: bool) -> tuple[list[int], bool]:
+    """The column of numbers that is named as wanted, or else the last that is nothing else; and if that is a guess."""
     ages = [k for k in free if _is_mean_age(names[k])]
     tfrs = [k for k in free if words.TFR.search(words.plain(names[k]))]
     wanted, others = (ages, tfrs) if of_ages else (tfrs, ages)
     values = [k for k in free if words.VALUE.search(words.plain(names[k]))]
-    return (wanted or values)[:1] or [k for k in free if k not in others][-1:]
+    named = sorted(wanted, key=lambda k: names[k].lower() != "tfr") or values
+    rest = [k for k in free if k not in others]
+    return named[:1] or rest[-1:], not named and len(rest) > 1
 
 
-def totals_of(cells: Cells, of_ages: bool = False) -> tuple[pd.DataFrame, Array, Array]:
-    """The keys, the TFRs and the mean ages beside them, of a table that has years across or a column of TFRs.
-
-    With ``of_ages`` the table is one of mean ages, which come in the place of the TFRs.
-    """
+def totals_of(cells: Cells, of_ages: bool = False) -> Totals:
+    """The TFRs, or with ``of_ages`` the mean ages, of a table that has years across or a column of them."""
     at = _header_row(cells)
     header, rows = Header(cells, [at + 1]), np.flatnonzero((cells.kinds[:, at + 1 :] == NUMBER).any(axis=0)) + at + 1
     names, numeric = list(map(undressed, header.names)), numeric_columns(cells, rows)[0]
     figures = {k: Role("tfr", labels={"period": name}) for k, name in enumerate(names) if period_of(name)}
     free = [k for k in np.flatnonzero(numeric).tolist() if not name_for(cells.columns[k].take(rows).labels, "")]
+    main, guessed = ([], False) if figures else _main_column(names, free, of_ages)
     if not figures:
-        figures = dict.fromkeys(_main_column(names, free, of_ages), Role("tfr"))
+        figures = dict.fromkeys(main, Role("tfr"))
         beside = [k for k, name in enumerate(names) if _is_mean_age(name) and figures and not of_ages]
         figures |= dict.fromkeys(beside[:1], Role(_BESIDE))
     if not figures:
@@ -85,4 +94,5 @@ def totals_of(cells: Cells, of_ages: bool = False) -> tuple[pd.DataFrame, Array,
     tidy = unpivot({ONLY: cells}, Layout((Block(columns, (at + 1,), ((at + 2, None),)),), decimal=mark))
     keys, owner = keys_of(tidy)
     tfr = tidy.values["tfr"]
-    return keys.iloc[owner].reset_index(drop=True), tfr, tidy.values.get(_BESIDE, np.full(len(tfr), np.nan))
+    mean_age, heading = tidy.values.get(_BESIDE, np.full(len(tfr), np.nan)), names[main[0]] if main else ""
+    return Totals(keys.iloc[owner].reset_index(drop=True), tfr, mean_age, heading, guessed)

@@ -19,7 +19,7 @@ def _tfrs(table: Table, source: float | TableSource, match: dict[str, str]) -> t
     if isinstance(source, Real) or (isinstance(source, str) and source.replace(".", "", 1).isdecimal()):
         return np.full(len(table), float(source)), []
     container = open_source(source)
-    keys, tfr, _ = interpret(container, {}, totals_of)
+    keys, tfr, *_ = interpret(container, {}, totals_of)
     keys, tfr = keys[~np.isnan(tfr)].reset_index(drop=True), tfr[~np.isnan(tfr)]
     with naming(container.name):
         ours, theirs = as_tokens(table.keys), as_tokens(keys)
