@@ -17,7 +17,7 @@ ORIGINS = range(1975, 2025, 5)
 TARGETS = [("CCF", age) for age in (25, 30, 35)] + [(kind, h) for kind in ("TFR", "ASFR") for h in (1, 5, 10, 15)]
 COLUMNS = [f"{kind}{k}" for kind, k in TARGETS]
 TABLES = ("rates", "summary", "cohorts")
-# No choice in the design of the regression saw these populations.
+# The regression's added terms and its weights were chosen without these populations.
 ASIDE = ["BGR", "CHE", "DEUTE", "ESP", "FRATNP", "GBR_SCO", "IRL", "JPN", "NLD", "PRT", "SVN", "UKR"]
 # Eurostat's countries that are not in the HFD.
 OUTSIDE = ["AL", "AM", "AZ", "CY", "EL", "GE", "LI", "LU", "LV", "MD", "ME", "MK", "MT", "RO", "RS", "TR"]

@@ -30,7 +30,7 @@ _ADVICE = {
     "too_short": _NEEDS,
     "not_learnt": "nothing had been learnt by the origin, so there are no limits, and pooled freezes the rates.",
     "unlike_pool": "the TFR or the mean age has lately been outside the range of the countries that were learnt from. "
-    "Expect larger errors than the limits say; 'natality pattern' gives rates by age for TFRs projected otherwise.",
+    "Expect large errors; 'natality pattern' gives rates by age for TFRs projected otherwise.",
     "short_series": f"with under {RECENT} years, the earlier ones are taken to be like the first, which damps trends.",
 }
 
@@ -45,7 +45,9 @@ class ForecastPlan:
     def __post_init__(self) -> None:
         choice("method", self.method, METHODS)
         if at_least("--horizon", self.horizon, 1) > FURTHEST:
-            raise InputError(f"--horizon can be {FURTHEST} years at most, not {self.horizon}: no more has been tested.")
+            raise InputError(
+                f"--horizon can be {FURTHEST} years at most, not {self.horizon}. Past errors go no further."
+            )
         if not LEVELS[0] <= self.level <= LEVELS[-1]:
             raise InputError(f"--level is a percentage from {LEVELS[0]} to {LEVELS[-1]}, such as 80, not {self.level}.")
         if self.origin is not None:
