@@ -122,6 +122,11 @@ def test_groups_and_a_missing_year_give_nearly_the_same_forecast():
     assert set(natality.forecast(groups).rates["width"]) == {5}
 
 
+def test_a_saved_forecast_is_not_read_as_if_observed(tmp_path):
+    natality.forecast(series()).save(tmp_path / "rates.csv", "rates")
+    assert any("forecasts, not observations" in note for note in natality.read(tmp_path / "rates.csv").notes)
+
+
 def test_the_backtest_table_scores_the_forecasts_of_each_origin():
     table = series(range(2000, 2012)).query("age < 45")
     truth, errors, held = table.groupby("year")["rate"].sum(), [], []

@@ -21,6 +21,8 @@ def result(analysis):
         "fit": lambda: natality.fit(YEARS, ["pk1", "pk2"], where="order=1"),
         "orders": lambda: natality.birth_orders(YEARS, tempo="bongaarts-feeney", where="year=2001:2003", bootstrap=20),
         "cluster": lambda: natality.cluster(natality.birth_orders("example:india").orders),
+        "period-cohort": lambda: natality.cohorts("example:series", where="order=1"),
+        "forecast": lambda: natality.forecast("example:series"),
         "family-size": lambda: natality.family_size("example:survey"),
         "first-birth": lambda: natality.first_birth("example:varanasi", where="marriage_age=14"),
     }[analysis]()
@@ -34,7 +36,7 @@ def close_figures():
 
 @pytest.mark.parametrize(("analysis", "kind"), [(analysis, kind) for analysis in KINDS for kind in KINDS[analysis]])
 def test_every_figure_draws_data_on_labelled_axes(analysis, kind):
-    figure = result(analysis).plot(kind)
+    figure = result(kind if kind == "period-cohort" else analysis).plot(kind)
     figure.canvas.draw()
     assert figure.axes
     for ax in figure.axes:

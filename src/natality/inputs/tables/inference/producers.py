@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from natality.core.keys import period_of, snake_case
+from natality.core.notes import Caution
 from natality.errors import InputError
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.kinds import NUMBER, TEXT
@@ -20,6 +21,7 @@ KNOWN = 5.0  # the evidence of a producer's own names
 _HEAD = 30
 _WIDEST = 400
 
+_FORECAST = "These rates are forecasts, not observations. Their prediction limits and statuses are not carried on."
 _HFD_INDEX = {"code", "year", "cohort", "age", "ardy"}
 _HFD_MEASURES = {
     "rate": re.compile(r"asfr(\dp?)?"),
@@ -59,7 +61,8 @@ def _own(cells: Cells) -> Draft | None:
     columns |= {
         k: Role(names[k]) for k in range(at + 2, len(names)) if names[k] in ("rate", "births", "exposure", *EXTRAS)
     }
-    return Draft(Layout(_block(columns, 0), as_saved=True), "long", KNOWN, exact=True)
+    notes = (Caution(_FORECAST),) if {"lower", "upper", "origin", "method"} <= set(names[at:]) else ()
+    return Draft(Layout(_block(columns, 0), as_saved=True), "long", KNOWN, notes=notes, exact=True)
 
 
 def _hfd(cells: Cells) -> Draft | None:
