@@ -35,6 +35,8 @@ nav:
   - Methods:
       - Fitting curves: fitting.md
       - Birth orders and tempo: birth-orders.md
+      - Cohorts: cohorts.md
+      - Forecasts and patterns: forecasts.md
       - Family size: family-size.md
       - First births: first-birth.md
       - Fertility from a census: census.md

@@ -28,6 +28,9 @@ fertility-table conditional.csv
 first-birth example:varanasi
 rates example:survey
 graduate example:uttar-pradesh
+cohorts example:series
+forecast example:series
+pattern --tfr 1.6 --mean-age 30
 census example:bangladesh --plot census.png
 pyramid people.csv
 report example:uttar-pradesh -o report.html

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from natality.core.keys import period_of, snake_case
+from natality.core.notes import Caution
 from natality.errors import InputError
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.kinds import NUMBER, TEXT
@@ -20,6 +21,7 @@ KNOWN = 5.0  # the evidence of a producer's own names
 _HEAD = 30
 _WIDEST = 400
 
+_FORECAST = "These rates are forecasts, not observations. Their prediction limits and statuses are not carried on."
 _HFD_INDEX = {"code", "year", "cohort", "age", "ardy"}
 _HFD_MEASURES = {
     "rate": re.compile(r"asfr(\dp?)?"),
@@ -59,7 +61,8 @@ def _own(cells: Cells) -> Draft | None:
     columns |= {
         k: Role(names[k]) for k in range(at + 2, len(names)) if names[k] in ("rate", "births", "exposure", *EXTRAS)
     }
-    return Draft(Layout(_block(columns, 0), as_saved=True), "long", KNOWN, exact=True)
+    notes = (Caution(_FORECAST),) if {"lower", "upper", "origin", "method"} <= set(names[at:]) else ()
+    return Draft(Layout(_block(columns, 0), as_saved=True), "long", KNOWN, notes=notes, exact=True)
 
 
 def _hfd(cells: Cells) -> Draft | None:
@@ -75,7 +78,7 @@ def _hfd(cells: Cells) -> Draft | None:
             (kind for kind, form in _HFD_MEASURES.items() if all(map(form.fullmatch, values.values()))), None
         )
         if dated and measure is None:
-            hint = " It can scale a pattern by age, with --tfr." * values[min(values)].startswith("tfr")
+            hint = " 'natality pattern' or --tfr can give its TFRs ages." * values[min(values)].startswith("tfr")
             raise InputError(
                 f"is an HFD file of another kind ({titles[0]}), not rates by age. "
                 f"Download asfrRR.txt, asfrRRbo.txt or asfrVH.txt instead.{hint}"
@@ -83,16 +86,14 @@ def _hfd(cells: Cells) -> Draft | None:
         # Other files use these names too, and may hold other units, so only the HFD's own marks count.
         by_parity = measure == "conditional" or "e0x" in values.values()
         if measure and {"age", "ardy"} & set(index) and (dated or by_parity or "b5p" in values.values()):
-            _check_hfd(cells, at, index, len(names))
+            _check_hfd(cells, at, len(names))
             layout = Layout(_block(_hfd_columns(index, values, measure), at), by_parity=by_parity)
             layout = replace(layout, ages="reached" if "ardy" in index else "completed")
             return Draft(layout, "Human Fertility Database", KNOWN, titles=titles, exact=True)
     return None
 
 
-def _check_hfd(cells: Cells, at: int, index: dict[str, int], width: int) -> None:
-    if {"year", "age", "cohort"} <= set(index):
-        raise InputError("holds Lexis triangles (an HFD TR file), which are not read. Use the RR file's squares.")
+def _check_hfd(cells: Cells, at: int, width: int) -> None:
     short = np.flatnonzero((cells.filled[at + 1 :] > 0) & (cells.filled[at + 1 :] < width))[:50] + at + 1
     broken = [k for k in short if re.match(r"([A-Z_]++\s++)?\d{4}\b", cells.columns[0][k])]
     if broken and cells.separator == SPACES:
@@ -108,7 +109,9 @@ def _hfd_columns(index: dict[str, int], values: dict[int, str], measure: str) ->
         return f"{int(found[1][0]) + (measure == 'exposure')}{'+' if 'p' in found[1] else ''}"
 
     age = "ardy" if "ardy" in index else "age"
-    keys = [name for name in index if name not in ("age", "ardy") and not (name == "cohort" and "year" in index)]
+    # The year and the age reached give the cohort. With the completed age, it tells the Lexis triangles apart.
+    implied = {"cohort"} if {"year", "ardy"} <= set(index) else set()
+    keys = [name for name in index if name not in {"age", "ardy", *implied}]
     orders = {k: order(name) for k, name in values.items()}
     by_order = set(orders.values()) != {"all"}
     role = "rate" if measure == "conditional" else measure
