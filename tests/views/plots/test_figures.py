@@ -25,6 +25,8 @@ def result(analysis):
         "forecast": lambda: natality.forecast("example:series"),
         "family-size": lambda: natality.family_size("example:survey"),
         "first-birth": lambda: natality.first_birth("example:varanasi", where="marriage_age=14"),
+        "census": lambda: natality.census("example:kenya", {"age": AGES, "rate": bell(0.22)}),
+        "pyramid": lambda: natality.pyramid({"age": range(80), "men": [1050] * 80, "women": [1000] * 80}),
     }[analysis]()
 
 
