@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from natality.core.analysis import Analysis
 from natality.core.arrays import Array
 from natality.core.census import AGES, WIDTH
-from natality.core.keys import labels_of
+from natality.core.keys import labels_of, telling
 from natality.methods.census.estimates import Estimates
 from natality.methods.census.gompertz import SERIES
 from natality.views.plots.panels import AGE, COLOURS, FAINT, INK, RATE, Panel, legend, line, text
@@ -124,7 +124,9 @@ def pyramid_tfr(result: Analysis) -> list[Panel]:
         places = np.arange(len(shown))
         ax.hlines(places, shown["tfr_lower"], shown["tfr_upper"], color=COLOURS[0])
         ax.plot(shown["tfr"], places, "o", color=COLOURS[0])
-        ax.set_yticks(places, [text(name, 30) for name in labels_of(result.keys.iloc[shown.index])])
+        ax.set_yticks(
+            places, [text(name, 30) for name in labels_of(result.keys[telling(result.keys)].iloc[shown.index])]
+        )
 
     title = f"{len(shown)} of {len(ranked):,}, evenly spaced" * (len(shown) < len(ranked))
     return [Panel(title, "TFR, with 95% limits", "", draw)]
