@@ -69,6 +69,13 @@ def frame_ids(frame: pd.DataFrame) -> Array:
     return group_ids((pd.factorize(column)[0] + 1 for _, column in frame.items()), len(frame))
 
 
+def sums_by(ids: Array, values: Array, count: int) -> Array:
+    """The sum of the rows of ``values`` for each of the ids 0 to ``count - 1``. For flags, whether any is set."""
+    sums = np.zeros((count, *values.shape[1:]), dtype=values.dtype)
+    np.add.at(sums, ids, values)
+    return sums
+
+
 def first_rows(ids: Array) -> Array:
     """Where each of the ids 0, 1, ... first stands."""
     first = np.zeros(int(ids.max(initial=-1)) + 1, dtype=np.int64)

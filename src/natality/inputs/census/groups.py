@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from natality.core.arrays import Array, first_rows, frame_ids, ratio
+from natality.core.arrays import Array, first_rows, frame_ids, ratio, sums_by
 from natality.core.batch import AGE_ROUNDING
 from natality.core.census import AGES, WIDTH, Census
 from natality.core.notes import Caution
@@ -53,12 +53,8 @@ def classified(counts: Array, owner: Array, classes: pd.Series, count: int) -> d
     if (overlap := (last > 0) & np.where(is_open, number < last, number >= last)).any():
         raise InputError(f"its classes of parity overlap at {classes[overlap].iloc[0]}. Leave out the wider ones.")
 
-    def total(rows: Array) -> Array:
-        sums = np.zeros((count, len(AGES)))
-        np.add.at(sums, owner[rows], counts[rows])
-        return sums
-
-    found = {"in_open_class": total(is_open), "unstated": total(unstated), "open_from": open_from}
+    in_open, not_stated = (sums_by(owner[rows], counts[rows], count) for rows in (is_open, unstated))
+    found = {"in_open_class": in_open, "unstated": not_stated, "open_from": open_from}
     return {"by_parity": by_parity.transpose(0, 2, 1), **found}
 
 
@@ -84,8 +80,7 @@ def _classes(table: Table) -> pd.Series:
 def _women_by_class(table: Table, owner: Array, count: int) -> Array:
     """A class with no figure at an age that its population has is empty there, as a dash often says."""
     women = table.values.get("exposure", np.full(table.present.shape, np.nan))
-    has_age = np.zeros((count, len(table.age)), dtype=bool)
-    np.logical_or.at(has_age, owner, ~np.isnan(women))
+    has_age = sums_by(owner, ~np.isnan(women), count)
     return summed_to(table, np.where(has_age[owner], np.nan_to_num(women), np.nan), AGES)
 
 

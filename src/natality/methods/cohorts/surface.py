@@ -145,7 +145,7 @@ def _on_whole_ages(single: Batch, series: Array) -> tuple[Array, Array, Array | 
 
 
 def _years_filled(series: Array, first: Array, last: Array) -> tuple[Array, Array]:
-    """Pairs of a schedule and a year that it fills. A year with a schedule of its own takes no longer period's."""
+    """Pairs of a schedule and a year that it fills. A year's own schedule wins over a period that spans it."""
     length = last - first + 1
     rows = np.repeat(np.arange(len(first)), length)
     year = first[rows] + np.arange(len(rows)) - (np.cumsum(length) - length)[rows]

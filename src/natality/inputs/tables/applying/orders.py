@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from natality.core.arrays import Array, frame_ids, ratio
+from natality.core.arrays import Array, frame_ids, ratio, sums_by
 from natality.errors import InputError, listing
 from natality.inputs import words
 from natality.inputs.tables.applying.table import Table
@@ -72,9 +72,7 @@ def with_unknown_order_spread(table: Table) -> Table:
     ordered = ~unknown & (table.keys[ORDER] != "all").to_numpy()
 
     def total(values: Array, rows: Array) -> Array:
-        sums = np.zeros((population.max() + 1, values.shape[1]))
-        np.add.at(sums, population[rows], np.nan_to_num(values[rows]))
-        return sums[population]
+        return sums_by(population[rows], np.nan_to_num(values[rows]), population.max() + 1)[population]
 
     spread, share = {}, 0.0
     for measure in {"births", "rate", "share"} & set(table.values):
@@ -101,11 +99,8 @@ def with_shared_exposure(table: Table) -> Table:
     total, population = (table.keys[ORDER] == "all").to_numpy(), frame_ids(table.keys.drop(columns=ORDER))
     if not np.isnan(exposure[~total]).all():
         return table
-    women, sums = (
-        np.full((population.max() + 1, len(table.age)), np.nan),
-        np.zeros((population.max() + 1, len(table.age))),
-    )
+    women = np.full((population.max() + 1, len(table.age)), np.nan)
     women[population[total]] = exposure[total]
-    np.add.at(sums, population[~total], births[~total])
+    sums = sums_by(population[~total], births[~total], len(women))
     unsummed = total & np.isnan(births).all(axis=1)
     return table.having(exposure=women[population], births=np.where(unsummed[:, None], sums[population], births))

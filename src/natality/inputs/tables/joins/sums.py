@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from natality.core.arrays import Array, first_rows, frame_ids
+from natality.core.arrays import Array, first_rows, frame_ids, sums_by
 from natality.core.batch import AGE_ROUNDING
 from natality.errors import InputError
 from natality.inputs import words
@@ -54,9 +54,7 @@ def summed_over(table: Table, key: str, women: Array | None = None) -> tuple[Tab
     once = first_rows(frame_ids(table.keys.drop(columns=gone).assign(**{"#women": women})))
 
     def total(values: Array, rows: Array | slice = slice(None)) -> Array:
-        sums = np.zeros((group.max() + 1, *values.shape[1:]), dtype=values.dtype)
-        np.add.at(sums, group[rows], values[rows])
-        return sums
+        return sums_by(group[rows], values[rows], group.max() + 1)
 
     present, listed = total(table.present), total(table.listed)
     _check_one_grid(table, present, key)
