@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import peers
 import pyreadstat
 from common import HFD, NATALITY, process, quiet, seconds, show
 from speed import EIGHT
+from tables import long_table, tenfold, wide_table
 from women import clustered_survey, first_births
 
 import natality
@@ -17,15 +19,6 @@ import natality
 
 def row(what, time, baseline, memory=np.nan):
     return {"what": what, "seconds": time, "baseline": baseline, "ratio": time / baseline, "peak MB": memory}
-
-
-def tenfold(folder):
-    """asfrRR.txt ten times over, under other codes."""
-    lines = (HFD / "asfrRR.txt").read_bytes().splitlines(keepends=True)
-    head = next(k for k, line in enumerate(lines) if b"ASFR" in line) + 1
-    copies = [b"%c" % letter + line.lstrip() for letter in b"ABCDEFGHIJ" for line in lines[head:] if line.strip()]
-    (folder / "ten.txt").write_bytes(b"".join(lines[:head] + copies))
-    return folder / "ten.txt"
 
 
 def fitting(folder):
@@ -66,12 +59,9 @@ def orders(folder):
 
 
 def reading(folder):
-    table = natality.read(HFD / "asfrRR.txt")["rates"].drop(columns="width")
-    table = pd.concat([table.assign(code=table["code"] + str(k)) for k in range(18)])
-    unrounded = table.assign(rate=table["rate"] * np.random.default_rng(0).uniform(0.9, 1.1, len(table)))
-    for name, rows in (("5 decimals", table), ("full precision", unrounded)):
-        rows.to_csv(folder / "tidy.csv", index=False)
-        times = (seconds(lambda f=f: f(folder / "tidy.csv"), 7) for f in (natality.read, pd.read_csv))
+    for name, rounded in (("5 decimals", True), ("full precision", False)):
+        path = long_table(folder, rounded)
+        times = [seconds(partial(reader, path), 7) for reader in (natality.read, pd.read_csv)]
         yield row(f"read 2.1 million rows at {name}, against pandas", *times)
     yield row(
         "read ten times asfrRR.txt, against once",
@@ -80,9 +70,7 @@ def reading(folder):
 
 
 def wide(folder):
-    ages = np.arange(15, 50)
-    rates = np.exp(-(((ages - 29) / 8) ** 2))[:, None] * np.random.default_rng(0).uniform(0.08, 0.14, 30_000)
-    pd.DataFrame(rates.round(5), pd.Index(ages, name="age")).add_prefix("place ").to_csv(path := folder / "wide.csv")
+    path = wide_table(folder, 30_000)
     yield row(
         "read 30,000 columns, against pandas", *(seconds(lambda f=f: f(path)) for f in (natality.read, pd.read_csv))
     )

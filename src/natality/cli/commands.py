@@ -10,10 +10,8 @@ from typing import Annotated
 import typer
 
 from natality._version import __version__
-from natality.cli.output import is_caution
-from natality.core.notes import LOG
+from natality.core.notes import LOG, is_caution
 from natality.errors import InputError
-from natality.views.terminal import screen_width
 
 COMMANDS = (
     "read",
@@ -33,6 +31,7 @@ COMMANDS = (
     "models",
     "examples",
 )
+_HELP = ["-h", "--help"]
 
 
 def _version(wanted: bool) -> None:
@@ -49,24 +48,35 @@ def _root(
     """Model human fertility from the file that you have. Try: natality fit example:ireland"""
 
 
+def _listed_only() -> None:
+    """Takes a command's place in the list of commands, which shows none of their options."""
+
+
 def application(arguments: list[str]) -> typer.Typer:
-    helping = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(
         callback=_root,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
-        context_settings=helping,
+        context_settings={"help_option_names": _HELP},
     )
     # Building every command's options would take longer than a small fit.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(import_module(f"natality.cli.{name.replace('-', '_')}").command)
+        command = import_module(f"natality.cli.{name.replace('-', '_')}").command
+        app.command(name, help=command.__doc__)(_listed_only if set(arguments) <= set(_HELP) else command)
     return app
+
+
+def asks_for_work(arguments: list[str]) -> bool:
+    """Whether a command is to run, as against help or the version, which need none of the numerical libraries."""
+    return bool(arguments) and arguments[0] in COMMANDS and not set(_HELP) & set(arguments)
 
 
 def _tell(kind: str, text: str) -> None:
     line = f"{kind}: {text}"
     if sys.stderr.isatty():
+        from natality.views.terminal import screen_width
+
         line = textwrap.fill(
             line, screen_width(), subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
         )

@@ -19,6 +19,15 @@ def application(arguments: list[str]) -> "typer.Typer":
     return commands.application(arguments)
 
 
+def _load_libraries() -> None:
+    """Import them out of the collector's sight: looking through their objects is a tenth of a short run."""
+    gc.disable()
+    import natality.api.public  # noqa: F401
+
+    gc.freeze()
+    gc.enable()
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Without ``arguments`` it is the whole process, and takes the command line."""
     # Being told to end is handled like Ctrl-C. A signal that the caller chose to ignore stays ignored.
@@ -28,12 +37,12 @@ def main(arguments: list[str] | None = None) -> None:
         signal.signal(number, lambda *_: os._exit(_INTERRUPTED))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
-    from natality.cli.commands import execute
+    from natality.cli.commands import asks_for_work, execute
     from natality.cli.interrupts import interruptible
 
     words = sys.argv[1:] if arguments is None else arguments
     app = application(words)
-    if arguments is None:
-        gc.freeze()  # spares the collector the libraries' objects, which is a tenth of a short run
+    if arguments is None and asks_for_work(words):
+        _load_libraries()
     with interruptible(stops, _INTERRUPTED):
         execute(app, words)

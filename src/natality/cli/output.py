@@ -1,34 +1,33 @@
-"""Running an analysis for a command, and giving its result as asked."""
+"""Running an analysis for a command, and giving its result as asked.
+
+Every command imports this, also for its help, so whatever needs pandas is imported where it is used.
+"""
 
 import inspect
-import logging
 import os
 import sys
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from natality.api.sources import is_given
-from natality.core.notes import LOG, Caution
+from natality.core.notes import LOG, is_caution
 from natality.errors import InputError, choice
-from natality.results import Result, analysis_of
-from natality.views.terminal import record_lines, table_lines
-from natality.views.writing import FIGURES, file_format, write_tables, write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from natality.results import Result
 
 
 def arguments(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
     """The options that were given, for the function. ``--quiet`` takes effect here."""
+    from natality.api.sources import is_given
+
     if options.pop("quiet", False):
         for handler in LOG.handlers:
             handler.addFilter(is_caution)
     # Every command takes these, so that scripts can pass them alike; some have no use for them.
     idle = {"jobs", "scheduler", "seed"} - set(inspect.signature(function).parameters)
     return {name: value for name, value in options.items() if is_given(value) and name not in idle}
-
-
-def is_caution(record: logging.LogRecord) -> bool:
-    return isinstance(record.args, tuple) and isinstance(record.args[0], Caution)
 
 
 def keep_inputs(inputs: Iterable[Any], *outputs: str | None) -> None:
@@ -44,6 +43,8 @@ def keep_inputs(inputs: Iterable[Any], *outputs: str | None) -> None:
 
 
 def _style(style: str | None, path: str | None) -> str:
+    from natality.views.writing import file_format
+
     style = style and choice("format", style, ["table", "csv", "json"])
     if path and file_format(path) != style and style:
         raise InputError(
@@ -56,7 +57,11 @@ def _print(lines: Iterable[str]) -> None:
     sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
-def run(function: Callable[..., Result], file: str | None, **options: Any) -> None:
+def run(function: Callable[..., "Result"], file: str | None, **options: Any) -> None:
+    from natality.results import analysis_of
+    from natality.views.terminal import table_lines
+    from natality.views.writing import FIGURES, file_format, write_text
+
     name, path, plot, kind = (options.pop(key) for key in ("table", "output", "plot", "plot_kind"))
     style = _style(options.pop("format"), path)
     if plot:
@@ -83,7 +88,10 @@ def run(function: Callable[..., Result], file: str | None, **options: Any) -> No
         write_text(table, sys.stdout, style)
 
 
-def catalogue(table: pd.DataFrame, name: str, format: str | None, output: str | None) -> None:
+def catalogue(table: "pd.DataFrame", name: str, format: str | None, output: str | None) -> None:
+    from natality.views.terminal import record_lines
+    from natality.views.writing import write_tables, write_text
+
     style = _style(format, output)
     if output:
         write_tables(output, {name: table})

@@ -1,9 +1,8 @@
 """Notes say what was inferred or is doubtful. Each is logged as it arises, and kept on the result."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Mapping
-
-import pandas as pd
 
 from natality.errors import plural, printable
 
@@ -21,17 +20,21 @@ class Caution(str):
     """A note that warns, as against one that only tells what was inferred."""
 
 
+def is_caution(record: logging.LogRecord) -> bool:
+    return isinstance(record.args, tuple) and isinstance(record.args[0], Caution)
+
+
 def warn(text: str) -> str:
     return say(Caution(text))
 
 
 def status_notes(status: Iterable[str], noun: str, advice: Mapping[str, str] | None = None) -> list[str]:
     """One warning that counts the rows that are not ``ok`` by reason, and advice on the reasons met."""
-    counts = pd.Series(list(status), dtype=object).value_counts()
-    amiss = counts.drop("ok", errors="ignore")
-    if amiss.empty:
+    counts = Counter(status)
+    amiss = {reason: count for reason, count in counts.most_common() if reason != "ok"}
+    if not amiss:
         return []
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in amiss.items())
-    notes = [f"Of {plural(int(counts.sum()), noun)}: {reasons}. See the status column."]
+    notes = [f"Of {plural(counts.total(), noun)}: {reasons}. See the status column."]
     notes += [f"{reason}: {text}" for reason, text in (advice or {}).items() if reason in amiss]
     return [warn(note) for note in notes]
