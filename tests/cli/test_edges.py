@@ -78,3 +78,11 @@ def test_ctrl_c_is_neither_lost_nor_loud(tmp_path, moment):
     )
     assert (done.returncode, done.stderr) == (128 + signal.SIGINT, b"")
     assert not (tmp_path / "fit.csv").exists()
+
+
+@pytest.mark.parametrize("words", [["--help"], ["--version"], ["fit", "--help"]])
+def test_help_and_the_version_need_no_numerical_library(words):
+    command = [sys.executable, "-X", "importtime", "-m", "natality", *words]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "typer" in done.stderr
+    assert "numpy" not in done.stderr

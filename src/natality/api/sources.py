@@ -103,7 +103,7 @@ def load(
         schedules = read_schedules(container, given(options, ReadOptions, "a table of rates, only to birth histories"))
     else:
         schedules = counted(container, header, options, where, orders)
-    schedules = replace(schedules, notes=(*container.notes, *schedules.notes))
+    schedules = schedules.with_notes([*container.notes, *schedules.notes])
     return schedules if triangles else _in_squares(schedules, f"{container.name}:")
 
 

@@ -60,10 +60,11 @@ def application(arguments: list[str]) -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": _HELP},
     )
+    listing = len(arguments) == 1 and arguments[0] in _HELP
     # Building every command's options would take longer than a small fit.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         command = import_module(f"natality.cli.{name.replace('-', '_')}").command
-        app.command(name, help=command.__doc__)(_listed_only if set(arguments) <= set(_HELP) else command)
+        app.command(name, help=command.__doc__)(_listed_only if listing else command)
     return app
 
 

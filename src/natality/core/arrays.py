@@ -24,7 +24,7 @@ def row_sums(values: Array) -> Array:
 def moments(mass: Array, age: Array) -> tuple[Array, Array, Array]:
     """Total, mean and variance of ``mass`` (..., ages), leaving missing ages out."""
     empty = np.isnan(mass).all(axis=-1)
-    mass = np.nan_to_num(mass)
+    mass = mass if np.isfinite(mass).all() else np.nan_to_num(mass)
     total = row_sums(mass)
     mean = ratio(row_sums(mass * age), total)
     variance = ratio(row_sums(mass * (age - mean[..., None]) ** 2), total)
@@ -74,6 +74,17 @@ def sums_by(ids: Array, values: Array, count: int) -> Array:
     sums = np.zeros((count, *values.shape[1:]), dtype=values.dtype)
     np.add.at(sums, ids, values)
     return sums
+
+
+def as_index(rows: Array) -> Array | slice:
+    """Rising row numbers as a slice where that will do, since it is much quicker on a long table."""
+    unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+    return slice(int(rows[0]), int(rows[-1]) + 1) if unbroken else rows
+
+
+def only(rows: Array, wanted: Array) -> Array:
+    """``rows[wanted]``, without a copy where all are wanted."""
+    return rows if wanted.all() else rows[wanted]
 
 
 def first_rows(ids: Array) -> Array:

@@ -165,7 +165,14 @@ class Batch:
 
     def noting(self, *notes: str) -> "Batch":
         """The same schedules with these notes too, each note once."""
-        return replace(self, notes=tuple(dict.fromkeys([*self.notes, *notes])))
+        return self.with_notes(dict.fromkeys([*self.notes, *notes]))
+
+    def with_notes(self, notes: Iterable[str]) -> "Batch":
+        """The same schedules with these notes instead."""
+        noted = replace(self, notes=tuple(notes))
+        if "faults" in vars(self):  # notes change no rate, so the checks need not be made again
+            vars(noted)["faults"] = self.faults
+        return noted
 
     def grids(self) -> Iterator[tuple[Array, "Batch"]]:
         """The batch in parts that each have one age grid, after the rows that they come from."""

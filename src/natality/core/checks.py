@@ -25,15 +25,15 @@ REASONS = {
 }
 
 
-def wrong_level(rates: Array, age: Array, width: Array, births: Array | None = None) -> Array:
-    telling = rates if births is None else np.where(births < _CHANCE, 0, rates)
+def _wrong_level(known: Array, age: Array, width: Array, births: Array | None) -> Array:
+    telling = known if births is None else np.where(births < _CHANCE, 0, known)
     highest = np.where(age < _TEENS, _HIGHEST_TEEN_RATE, _HIGHEST_RATE)
-    return np.any(telling > highest, axis=1) | (np.fmax(telling, 0) @ width > HIGHEST_TFR)
+    return np.any(telling > highest, axis=1) | (telling @ width > HIGHEST_TFR)
 
 
-def wrong_ages(rates: Array, age: Array, width: Array) -> Array:
+def _wrong_ages(known: Array, age: Array, width: Array) -> Array:
     weights = width[:, None] * np.stack([np.ones(len(age)), age + width / 2, age + width <= _CHILDHOOD], axis=1)
-    total, years, early = (np.fmax(rates, 0) @ weights).T
+    total, years, early = (known @ weights).T
     mean = ratio(years, total)
     return (mean < _MEAN_AGES[0]) | (mean > _MEAN_AGES[1]) | (early > _IN_CHILDHOOD * total)
 
@@ -45,16 +45,18 @@ def wrong_shape(rates: Array, age: Array, births: Array | None = None) -> Array:
     first, last = known.argmax(axis=1), known.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
     rows = np.arange(len(rates))
     level = rates[rows, last] >= _FALLEN * np.fmax.reduce(rates, axis=1)
-    solid = (rates > 0).sum(axis=1) > _FILLED * known.sum(axis=1)
+    wrong = (age[first] <= _YOUNG) & (age[last] >= _OLD) & level
     if births is not None:
-        solid &= ~(births[rows, last] < _CHANCE)
-    return (age[first] <= _YOUNG) & (age[last] >= _OLD) & level & solid
+        wrong &= ~(births[rows, last] < _CHANCE)
+    wrong[wrong] = (rates[wrong] > 0).sum(axis=1) > _FILLED * known[wrong].sum(axis=1)
+    return wrong
 
 
 def faults(rates: Array, age: Array, width: Array, births: Array | None = None) -> dict[str, Array]:
     """Which schedules fail for each of the ``REASONS``."""
+    known = np.fmax(rates, 0)  # a missing rate adds nothing
     return {
-        "level": wrong_level(rates, age, width, births),
-        "ages": wrong_ages(rates, age, width),
+        "level": _wrong_level(known, age, width, births),
+        "ages": _wrong_ages(known, age, width),
         "shape": wrong_shape(rates, age, births),
     }

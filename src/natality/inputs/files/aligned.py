@@ -14,17 +14,57 @@ from natality.inputs.files.cells import WIDE, Cells, Stacked
 from natality.inputs.files.columns import Column
 from natality.inputs.files.containers import check_cells
 from natality.inputs.files.kinds import has
+from natality.inputs.files.middles import LONG, middle_of, spliced
 
 _SAMPLE = 1000  # lines looked at for labels of several words
+_EDGE = _SAMPLE + 200  # lines at each end of a long file, enough for that after any titles
+_BLOCK = 2**18  # bytes that stay in the processor's cache
+_SPACE, _NEWLINE, _LAST_ASCII = ord(" "), ord("\n"), 127
 
 
 def aligned_cells(data: bytes) -> Cells:
     """Columns set apart by spaces. Lines of another length above and below the table are kept whole."""
+    if len(data) > LONG and (cells := _aligned_quickly(data)):
+        return cells
+    return _aligned(data)[0]
+
+
+def _aligned_quickly(data: bytes) -> Cells | None:
+    """The ends of a long file show how it is cut, and Arrow follows that in the middle if it is all plain."""
+    middle = middle_of(data, _EDGE)
+    if middle is None or any(data.find(odd, middle.start, middle.stop) >= 0 for odd in b'"\t\v\f'):
+        return None
+    cells, at_every_space = _aligned(data[: middle.start] + data[middle.stop :])
+    text = np.frombuffer(data, np.uint8)[middle]
+    if not at_every_space or len(cells.columns) > WIDE or text.max() > _LAST_ASCII:
+        return None
+    check_cells(len(data) * _EDGE // middle.start, len(cells.columns))
+    ends = [(column.cells(slice(_EDGE)), column.cells(slice(_EDGE, None))) for column in cells.columns]
+    return spliced(ends, _single_spaced(text), " ")
+
+
+def _single_spaced(text: Array) -> Array:
+    """Lines of bytes with one space between their fields, and none at either end."""
+    parts = []
+    for start in range(0, len(text), _BLOCK):
+        block = text[start : start + _BLOCK]
+        # Of a run of spaces only the first is kept, and that only after a field.
+        kept = block != _SPACE
+        kept[1:] |= block[:-1] > _SPACE
+        kept[0] |= start > 0 and text[start - 1] > _SPACE
+        parts.append(block.compress(kept))
+    text = np.concatenate(parts)
+    trailing = np.flatnonzero((text[:-1] == _SPACE) & (text[1:] == _NEWLINE))
+    return np.delete(text, trailing) if len(trailing) else text
+
+
+def _aligned(data: bytes) -> tuple[Cells, bool]:
+    """The cells, and whether the lines were simply cut at every space."""
     lines = pc.split_pattern(pa.array([data], pa.large_binary()).cast(pa.large_string()), "\n").values
     trimmed = pc.utf8_trim_whitespace(lines)
     figured = has(trimmed, r"\S\s.*(?:[\d.:]|\sNA)$")
     if not figured.any():
-        return Cells([Column.of(trimmed)], np.arange(len(lines)) + 1)
+        return Cells([Column.of(trimmed)], np.arange(len(lines)) + 1), False
     fields = pc.utf8_split_whitespace(trimmed)
     count = pc.list_value_length(fields).to_numpy()
     width = int(np.bincount(count[figured]).argmax())
@@ -34,12 +74,12 @@ def aligned_cells(data: bytes) -> Cells:
     uneven = (count[header + 1 : body[-1] + 2][numeric[header + 1 : body[-1] + 2]] != width).any()
     gapped = uneven or _has_phrases(trimmed, header, body, count[header] > width)
     if gapped and (cells := _gapped(trimmed.to_pylist(), lines.to_pylist(), numeric)) is not None:
-        return cells
+        return cells, False
     check_cells(len(lines), width)
     # R leaves out the blank corner above its row names.
     quoted = trimmed[int(header)].as_py().startswith('"') and trimmed[int(body[-1])].as_py().startswith('"')
     cornered = count[header] == width - 1 and (quoted or lines[int(header)].as_py()[:1].isspace())
-    return _split_evenly(trimmed, fields, width, header if cornered else None)
+    return _split_evenly(trimmed, fields, width, header if cornered else None), not gapped
 
 
 def _has_phrases(trimmed: pa.Array, header: int, body: Array, long_header: bool) -> bool:

@@ -108,6 +108,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
     if b"\x00" in data:
         raise InputError("is not text or a known kind of file. Save it as CSV or xlsx.")
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    for line_end in (b"\r\r\n", b"\r\n", b"\r"):
+        if b"\r" in data:
+            data = data.replace(line_end, b"\n")
     return data, notes + mended

@@ -7,10 +7,6 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.csv
-
 from natality.core.formulas import GUARD, unguarded
 from natality.core.keys import period_of
 from natality.errors import InputError
@@ -21,15 +17,15 @@ from natality.inputs.files.containers import check_cells
 from natality.inputs.files.cubes import cube_cells, is_cube
 from natality.inputs.files.encoding import decode, find_encoding
 from natality.inputs.files.kinds import is_number
+from natality.inputs.files.middles import LONG, middle_of, spliced
 
 _EDGE = 200  # lines at each end that may be titles or footnotes
-_SAMPLE = 2**18
+_SAMPLE = 2**21  # bytes that are looked at for the separator
 _LINES, _LONGEST = 400, 20_000  # looked at for the separator, and characters of each
 _EVEN_SHARE = 0.3  # of the lines, that a separator must cut alike
 _SPACED_SHARE = 0.9
 SPACES = "spaces"  # the separator of columns that are lined up
 _RAGGED_CELLS = 50_000_000
-_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 def _parse(text: str, separator: str) -> list[list[str]]:
@@ -48,7 +44,7 @@ def _usual_width(rows: Sequence[Sequence[str]]) -> tuple[int, float]:
 
 def separator_of(data: bytes) -> str:
     """The separator of the fields, or an empty string if they are lined up with spaces."""
-    lines = data[: 8 * _SAMPLE].split(b"\n", _LINES)[:_LINES]
+    lines = data[:_SAMPLE].split(b"\n", _LINES)[:_LINES]
     texts = [line[:_LONGEST].decode(errors="ignore") for line in lines if line.strip() and not line.startswith(b"#")]
     # A comma is tried last, because it is also a decimal mark.
     for separator in "\t;|,":
@@ -122,7 +118,7 @@ def _unguarded(column: Column) -> Column:
 
 
 def _delimited(data: bytes, separator: str) -> Cells:
-    if len(data) > _SAMPLE and (cells := _delimited_quickly(data, separator)):
+    if len(data) > LONG and (cells := _delimited_quickly(data, separator)):
         return cells
     rows = _parse(data.decode(), separator)
     check_cells(len(rows), max(map(len, rows)), _RAGGED_CELLS)
@@ -154,56 +150,19 @@ def _check_widths(rows: list[list[str]], first: int, width: int) -> None:
 
 def _delimited_quickly(data: bytes, separator: str) -> Cells | None:
     """Arrow reads the even middle of a long file, and the csv module its ragged ends."""
-    start, end = 0, len(data)
-    for _ in range(_EDGE):
-        start, end = data.find(b"\n", start) + 1 or len(data), max(0, data.rfind(b"\n", 0, end))
-    if start >= end or data.count(b'"', 0, start) % 2 or data.count(b'"', end) % 2:
+    middle = middle_of(data, _EDGE)
+    if middle is None or data.count(b'"', 0, middle.start) % 2 or data.count(b'"', middle.stop) % 2:
         return None
-    head, tail = _parse(data[:start].decode(), separator), _parse(data[end + 1 :].decode(), separator)
+    top = data[: middle.start]
+    head, tail = _parse(top.decode(), separator), _parse(data[middle.stop :].decode(), separator)
     width = len(head[-1])
     too_wide = any(len(row) > width and row[-1].strip().isdigit() for row in head + tail)
-    if not 1 < width <= WIDE or too_wide or re.search(rb'[,;] ++"', data[:start]) or len(head[0]) == width - 1:
+    if not 1 < width <= WIDE or too_wide or re.search(rb'[,;] ++"', top) or len(head[0]) == width - 1:
         return None
-    check_cells(len(data) * _EDGE // start, width)
-    ends = [[[row[k].strip() if k < len(row) else "" for row in part] for part in (head, tail)] for k in range(width)]
-    words = pa.dictionary(pa.int32(), pa.string())
-    guessed = [pa.float64() if _are_fractions(top[_EDGE // 2 :]) else words for top, _ in ends]
-    for types in (guessed, [words] * width):
-        names = [str(k) for k in range(width)]
-        try:
-            middle = pyarrow.csv.read_csv(
-                pa.py_buffer(data)[start : end + 1],
-                pyarrow.csv.ReadOptions(column_names=names, block_size=2**22),
-                pyarrow.csv.ParseOptions(
-                    delimiter=separator, newlines_in_values=b'"' in data, ignore_empty_lines=False
-                ),
-                pyarrow.csv.ConvertOptions(
-                    column_types=dict(zip(names, types, strict=True)), check_utf8=False, null_values=["", "NA"]
-                ),
-            )
-            columns = [_joined(top, cells, bottom) for (top, bottom), cells in zip(ends, middle.columns, strict=True)]
-        except pa.ArrowInvalid:
-            continue
-        return Cells(columns, np.arange(1, len(columns[0]) + 1))
-    return None
+    check_cells(len(data) * _EDGE // len(top), width)
 
+    def column(rows: list[list[str]], k: int) -> list[str]:
+        return [row[k].strip() if k < len(row) else "" for row in rows]
 
-def _are_fractions(cells: list[str]) -> bool:
-    """Plain numbers that vary as no key does. One is under 1, which shows the point to be decimal."""
-    plain = all(_PLAIN.fullmatch(cell) or not cell for cell in cells)
-    return plain and len(set(cells)) > len(cells) / 5 and any(cell.startswith("0.") for cell in cells)
-
-
-def _joined(top: list[str], middle: pa.ChunkedArray, bottom: list[str]) -> Column:
-    if middle.type != pa.float64():
-        first, last = (pa.array(part, pa.string()).dictionary_encode() for part in (top, bottom))
-        return Column.of(pa.chunked_array([first, *middle.chunks, last]))
-    first, last = (
-        np.array([cell if _PLAIN.fullmatch(cell) else "nan" for cell in part], dtype=float) for part in (top, bottom)
-    )
-    values = np.concatenate([first, *(chunk.to_numpy(zero_copy_only=False) for chunk in middle.chunks), last])
-    if np.isinf(values).any():
-        raise pa.ArrowInvalid("an infinite value")
-    cells = [*enumerate(top), *enumerate(bottom, len(values) - len(bottom))]
-    words = {row: cell for row, cell in cells if cell and not _PLAIN.fullmatch(cell)}
-    return Fractions(values, words)
+    ends = [(column(head, k), column(tail, k)) for k in range(width)]
+    return spliced(ends, memoryview(data)[middle], separator, quoted=b'"' in data)

@@ -102,7 +102,7 @@ def schedules_from(reading: Reading, name: str, options: ReadOptions, conditiona
         if women is not None:
             table = table.having(exposure=np.where(table.present, table.values["exposure"], np.nan))
         batch = as_batch(table, layout, reading.draft.kind, grounds, conditional)
-    return replace(batch, notes=tuple(map(say, batch.notes)))
+    return batch.with_notes(map(say, batch.notes))
 
 
 def read_schedules(container: Container, options: ReadOptions, conditional: bool = False) -> Batch:

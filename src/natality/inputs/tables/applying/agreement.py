@@ -60,13 +60,14 @@ def _near(ours: Array, theirs: Array) -> Array:
 
 
 def against_tfr(table: Table, rates: Array) -> Table:
-    ours, stated = np.nansum(rates * table.width, axis=1), stated_tfr(table)
+    stated = stated_tfr(table)
     named = stated is not None
     if stated is None and (stated := table.margins.get(("total", "rate"))) is None:
         return table
     rows = _whole(table, rates) & (stated > 0)
     if not rows.any():
         return table
+    ours = np.nansum(rates * table.width, axis=1)
     # The TFR may be per woman beside rates per 1,000, or the reverse.
     stated = max((stated / per for per in (1, 100, 1000, 10_000)), key=lambda each: _near(ours, each)[rows].mean())
     agreeing = _near(ours, stated)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from natality.core.arrays import Array
+from natality.core.arrays import Array, as_index, only
 from natality.core.notes import Caution
 from natality.errors import InputError, listing, plural, unknown
 from natality.inputs.files.cells import Cells
@@ -23,14 +23,8 @@ class Body:
     rows: Array  # those of them that hold data
     notes: list[str]
 
-    @property
-    def _index(self) -> Array | slice:
-        """A slice where that will do, since it is much quicker on a long file."""
-        first, last = int(self.rows[0]), int(self.rows[-1])
-        return slice(first, last + 1) if last - first + 1 == len(self.rows) else self.rows
-
     def runs(self, places: Sequence[int]) -> list[Column]:
-        index = self._index
+        index = as_index(self.rows)
         key = (index.start, index.stop) if isinstance(index, slice) else hash(index.tobytes())
         if len(places) == 1:
             return [self.cells.once(("cut", places[0], key), lambda: self.cells.columns[places[0]].take(index))]
@@ -70,7 +64,7 @@ def body_of(cells: Cells, block: Block, everything: bool = False) -> Body:
     listed = np.flatnonzero(mask)
     roles = {int(k): role for k, role in block.columns.items()}
     figured = with_figures(cells, [k for k, role in roles.items() if role.role in VALUE_ROLES])
-    data = np.ones(len(listed), dtype=bool) if everything else figured[listed]
+    data = np.ones(len(listed), dtype=bool) if everything else figured[as_index(listed)]
     age = next((k for k, role in roles.items() if role.role == "age"), None)
     if age is not None and not data.all():
         data[~data] = with_an_age(cells.columns[age], listed[data], listed[~data])
@@ -79,7 +73,7 @@ def body_of(cells: Cells, block: Block, everything: bool = False) -> Body:
     notes = [f"Set aside {plural(int((~data).sum()), 'row')} without numbers."] * (not data.all())
     if (end := block.data_rows[-1][1]) and end < len(cells) and figured[end] and _alike(cells, end - 1, end):
         notes.append(Caution(f"The table is read up to row {end}, but row {end + 1} has figures too. See data_rows."))
-    body = Body(cells, listed, listed[data], notes)
+    body = Body(cells, listed, only(listed, data), notes)
     for k, wanted in block.keep.items():
         body = _keeping(body, int(k), roles.get(int(k), Role()).fill, wanted)
     return body

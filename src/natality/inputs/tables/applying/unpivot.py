@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from natality.core.arrays import Array
+from natality.core.arrays import Array, as_index
 from natality.errors import InputError, listing
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.columns import Column
@@ -76,7 +76,7 @@ class _Unpivoting:
         width = next(
             (self._numbers([k], down.get(AGE)) for k, role in self.roles.items() if role.role == "age-width"), None
         )
-        lines = self.cells.lines[self.body.rows]
+        lines = self.cells.lines[as_index(self.body.rows)]
         return Tidy(
             labels, values, _tiled(lines, count), None if width is None else _tiled(width, count), notes=self.body.notes
         )

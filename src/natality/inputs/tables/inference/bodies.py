@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from natality.core.arrays import Array
+from natality.core.arrays import Array, as_index, only
 from natality.core.keys import period_of
 from natality.inputs import words
 from natality.inputs.files.cells import Cells
@@ -116,11 +116,11 @@ def _part(cells: Cells, headers: list[Outline], stop: int) -> Part:
 def aged_rows(cells: Cells, part: Part) -> tuple[Array, bool]:
     """The rows with an age, and whether a blank cell repeats the age above it."""
     assert part.outline.age is not None
-    rows = part.rows[cells.filled[part.rows] > 1]
+    rows = only(part.rows, cells.filled[as_index(part.rows)] > 1)
     column = cells.columns[part.outline.age]
-    if len(rows) and column.blank[rows].mean() > _MERGED and not column.blank[rows[0]]:
+    if len(rows) and column.blank[as_index(rows)].mean() > _MERGED and not column.blank[rows[0]]:
         return rows[column.take(rows).filled_down().test(is_age)], True
-    return rows[column.test(is_age)[rows]], False
+    return only(rows, column.test(is_age)[as_index(rows)]), False
 
 
 def numbers_the_columns(cells: Cells, row: int) -> bool:
@@ -132,24 +132,25 @@ def numbers_the_columns(cells: Cells, row: int) -> bool:
 def rows_of(cells: Cells, part: Part, values: list[int]) -> Rows:
     """Given the columns of figures."""
     rows = part.rows[1:] if len(part.rows) > 1 and numbers_the_columns(cells, part.rows[0]) else part.rows
-    kinds = cells.kinds[values]
-    figured = (kinds == NUMBER).any(axis=0)[rows]
-    data = figured | (kinds == MISSING).any(axis=0)[rows]
+    kinds, index = cells.kinds[values], as_index(rows)
+    figured = (kinds == NUMBER).any(axis=0)[index]
+    data = figured | (kinds == MISSING).any(axis=0)[index]
     if (age := part.outline.age) is not None:
         # A year may stand alone over the figures, as a section's heading.
-        lone = cells.filled[rows] == 1
-        data &= ~(lone & (cells.kinds[age, rows] == BLANK) & _alone_a_year(cells, rows, lone & figured))
+        lone = cells.filled[index] == 1
+        data &= ~(lone & (cells.kinds[age, index] == BLANK) & _alone_a_year(cells, rows, lone & figured))
         if not data.all():
             data[~data] = with_an_age(cells.columns[age], rows[data], rows[~data])
     else:
-        data &= ~_alone_a_year(cells, rows, figured & (cells.filled[rows] == 1))
+        data &= ~_alone_a_year(cells, rows, figured & (cells.filled[index] == 1))
         data[_end_across(cells, rows, data, kinds) :] = False
-    end = np.flatnonzero(data)[-1] + 1 if data.any() else 0
-    lone = _section_rows(cells, rows[:end][~data[:end]], rows[data], values)
+    end = len(data) - int(data[::-1].argmax()) if data.any() else 0
+    held, between = only(rows, data), rows[:end][~data[:end]]
+    lone = _section_rows(cells, between, held, values)
     if age is not None and not len(lone):
-        lone = _heads_with_figures(cells, age, rows[data])
-    sections = _levels_of(lone, np.setdiff1d(rows[data], lone) if len(lone) else rows[:0], part)
-    said = [*rows[:end][~data[:end]][:_FOOT], *rows[end:][:_FOOT], *rows[end:][_FOOT:][-_FOOT:]]
+        lone = _heads_with_figures(cells, age, held)
+    sections = _levels_of(lone, np.setdiff1d(held, lone) if len(lone) else rows[:0], part)
+    said = [*between[:_FOOT], *rows[end:][:_FOOT], *rows[end:][_FOOT:][-_FOOT:]]
     texts = [text_of_row(cells, row) for row in said]
     return Rows(rows[:end], sections, texts, part.last and not figured[end:].any())
 
@@ -197,7 +198,7 @@ def _section_rows(cells: Cells, rows: Array, data: Array, values: list[int]) -> 
 
 def _heads_with_figures(cells: Cells, age: int, data: Array) -> Array:
     """Rows that give a population's name and total, each just before that population's ages."""
-    labels = cells.columns[age].take(data)
+    labels = cells.columns[age].take(as_index(data))
     aged = labels.test(is_age)
     heads = np.flatnonzero(~aged[:-1] & aged[1:])
     names = labels.take(heads).labels

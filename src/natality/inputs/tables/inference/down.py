@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from natality.core.arrays import Array, count_distinct
+from natality.core.arrays import Array, as_index, count_distinct
 from natality.core.keys import names, period_of
 from natality.errors import InputError
 from natality.inputs import words
@@ -62,7 +62,7 @@ def numeric_columns(cells: Cells, rows: Array) -> tuple[Array, Array]:
 class AgesDown:
     def __init__(self, cells: Cells, header: Header, age: int, rows: Array, fill: bool) -> None:
         self.cells, self.header, self.age, self.fill = cells, header, age, fill
-        self.rows: Array | slice = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+        self.rows = as_index(rows)
         self.numeric, self.empty = numeric_columns(cells, rows)
 
     def columns(self, options: ReadOptions, purpose: Purpose) -> Columns:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from natality.core.arrays import Array
+from natality.core.arrays import Array, as_index, only
 from natality.core.keys import names, snake_case
 from natality.core.notes import Caution
 from natality.errors import InputError, listing
@@ -111,7 +111,7 @@ def _draft(cells: Cells, part: Part, options: ReadOptions, purpose: Purpose) -> 
     notes += _set_aside([" ".join(header.names[k].split()) or letter(k) for k in columns.aside])
 
     titles = [text_of_row(cells, row) for row in part.titles]
-    figured = data[(cells.kinds[values[:200]] == NUMBER).any(axis=0)[data]]
+    figured = only(data, (cells.kinds[values[:200]] == NUMBER).any(axis=0)[as_index(data)])
     keys = label_roles(cells, header, columns.labels, figured if len(figured) else data, across)
     taken = {role.name for role in keys.values()}
     sections = section_names(cells, rows.sections, taken)
@@ -185,7 +185,7 @@ def with_numbers_understood(cells: Cells, draft: Draft, options: ReadOptions) ->
         body = body_of(cells, block, everything=draft.layout.as_saved)
         for measure in dict.fromkeys(block.columns[k].role for k in places):
             runs += body.runs([k for k in places if block.columns[k].role == measure])
-        if len(worded := body.rows[(cells.kinds[places] == TEXT).any(axis=0)[body.rows]]):
+        if len(worded := body.rows[(cells.kinds[places] == TEXT).any(axis=0)[as_index(body.rows)]]):
             odd |= {text for run in cells.runs(places, worded) for text in run.labels if _is_word(text)}
     said = Cells([], cells.lines, cells.typed, separator=cells.separator)
     mark = decimal_mark(runs, said, options.get("decimal"))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from natality.core.arrays import Array
+from natality.core.arrays import Array, as_index
 from natality.core.keys import period_of, snake_case
 from natality.inputs import words
 from natality.inputs.files.cells import Cells
@@ -37,7 +37,7 @@ def name_for(labels: Sequence[str], otherwise: str, heading: str = "") -> str:
 
 def label_roles(cells: Cells, header: Header, places: Sequence[int], rows: Array, across: bool) -> dict[int, Role]:
     """Each of these columns as a key. Which of them are needed is settled later."""
-    index = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+    index = as_index(rows)
     roles: dict[int, Role] = {}
     taken: dict[str, Column] = {}
     for k in places:

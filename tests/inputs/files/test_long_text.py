@@ -1,0 +1,45 @@
+"""A long file's middle is read apart from its ends, and must come out as it would in a short file."""
+
+import numpy as np
+import pytest
+
+from natality.inputs.files import aligned
+from natality.inputs.files.text import text_cells
+
+LINES = 12_000
+
+
+def lined_up(odd_line, ending=""):
+    rng = np.random.default_rng(0)
+    lines = [f"  P{k // 40:<6} {12 + k % 40:>6}   {rate:12.5f}{ending}" for k, rate in enumerate(rng.random(LINES))]
+    lines[LINES // 2] = odd_line
+    return "\n".join(["Period rates by age", "", "  Code   Age   ASFR", *lines, "", "Source: made up"]).encode()
+
+
+def contents(cells):
+    """Figures as numbers, since the quick way does not keep their trailing zeros."""
+    rows = cells.rows(slice(None))
+    return [[float(cell) if cell[:2] in ("0", "0.", "1", "1.") else cell for cell in row] for row in rows], cells.lines.tolist()
+
+
+@pytest.mark.parametrize("ending", ["", "   "])
+@pytest.mark.parametrize(
+    ("odd_line", "quick"),
+    [
+        ("P150 12 0.5", True),
+        ("  P150     55+      .", True),
+        ("", True),
+        ("a note among the rows", False),
+        ('  "P150"   12   0.5', False),
+        ("\f  P150   12   0.5", False),
+        ("  P150\xa0  12   0.5", False),
+        ("  P150   12", False),
+    ],
+)
+def test_lined_up_columns_are_the_same_by_the_quick_way(odd_line, quick, ending, monkeypatch):
+    data, spliced, taken = lined_up(odd_line, ending), aligned.spliced, []
+    monkeypatch.setattr(aligned, "spliced", lambda *parts: taken.append(spliced(*parts)) or taken[-1])
+    found = contents(text_cells(data, None))
+    assert any(cells is not None for cells in taken) == quick
+    monkeypatch.setattr(aligned, "LONG", len(data))
+    assert found == contents(text_cells(data, None))
