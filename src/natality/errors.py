@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_LONGEST_ITEM = 70  # characters, in a message's list
 
 
 class InputError(ValueError):
@@ -21,7 +22,7 @@ def printable(text: object) -> str:
 
 def listing(items: Iterable[object], most: int = 8) -> str:
     """The first few items, for a message."""
-    texts = [text if len(text) <= 70 else text[:67] + "..." for text in map(str, items)]
+    texts = [text if len(text) <= _LONGEST_ITEM else text[: _LONGEST_ITEM - 3] + "..." for text in map(str, items)]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
 

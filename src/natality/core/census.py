@@ -14,10 +14,6 @@ AGES = np.arange(15, 50, WIDTH)
 HIGHEST_PARITY = 30  # a higher number is a code, such as 99
 
 
-def group_label(start: int) -> str:
-    return f"{start}-{start + WIDTH - 1}"
-
-
 @dataclass(frozen=True)
 class _Populations:
     keys: pd.DataFrame

@@ -21,6 +21,11 @@ def snake_case(name: object) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", str(name))).strip("_").lower()
 
 
+def span_label(start: float, width: float) -> str:
+    """An interval of ages as people write it: ``25``, or ``25-29``."""
+    return f"{start:g}" if width == 1 else f"{start:g}-{start + width - 1:g}"
+
+
 def as_list(value: Any) -> list[Any]:
     """An option that may be given once or many times."""
     if value is None:

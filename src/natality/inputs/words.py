@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 _LONGEST = 400  # characters of a text that any pattern is shown
+_HIGHEST_ORDER = 29  # a higher number in a label is something else, such as an age
 
 
 @lru_cache(maxsize=65536)
@@ -195,7 +196,7 @@ def order_in(text: str) -> str | None:
     for number, names in enumerate(_ORDINALS, 1):
         words = re.sub(rf"\b(?:{names})\b", str(number), words)
     numbers = re.findall(r"\d+", re.sub(r"(?<=\d)\.0$", "", words))
-    if len(numbers) == 1 and int(numbers[0]) < 30:
+    if len(numbers) == 1 and int(numbers[0]) <= _HIGHEST_ORDER:
         return f"{int(numbers[0])}{'+' if _OPEN_ORDER.search(words) else ''}"
     return "all" if not numbers and TOTAL.search(words) else None
 

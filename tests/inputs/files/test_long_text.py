@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from natality.inputs.files import aligned
+from natality.inputs.files.kinds import is_number
 from natality.inputs.files.text import text_cells
 
 LINES = 12_000
@@ -18,8 +19,8 @@ def lined_up(odd_line, ending=""):
 
 def contents(cells):
     """Figures as numbers, since the quick way does not keep their trailing zeros."""
-    rows = cells.rows(slice(None))
-    return [[float(cell) if cell[:2] in ("0", "0.", "1", "1.") else cell for cell in row] for row in rows], cells.lines.tolist()
+    rows = [[float(cell) if is_number(cell) else cell for cell in row] for row in cells.rows(slice(None))]
+    return rows, cells.lines.tolist()
 
 
 @pytest.mark.parametrize("ending", ["", "   "])

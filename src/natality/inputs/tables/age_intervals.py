@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from natality.core.keys import span_label
 from natality.core.notes import Caution
 from natality.inputs.tables.age_labels import Age
 
@@ -84,10 +85,6 @@ def _open(age: Age, neighbours: list[tuple[float, float]], said: set[str]) -> tu
     name, extent = f"under {edge:g}" if side < 0 else f"{edge:g}+", "age" if width == 1 else "ages"
     said.add(f"The open group {name} is read as {extent} {span_label(start, width)}.")
     return start, width
-
-
-def span_label(start: float, width: float) -> str:
-    return f"{start:g}" if width == 1 else f"{start:g}-{start + width - 1:g}"
 
 
 def finest_cover(spans: Sequence[tuple[float, float]], known: Sequence[bool]) -> list[int]:

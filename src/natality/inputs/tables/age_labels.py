@@ -39,6 +39,7 @@ _LONGEST = 200  # characters; a longer text is a note
 YOUNGEST = 10  # no mother is younger
 _OLDEST = 90  # a group that ends here or later is an open one
 _PRIME = 25, 30  # every run of childbearing ages reaches the first of these and starts by the second
+_EVEN_STEPS, _SHORTEST_RUN = 0.8, 15  # of bare ages: the share of steps that are alike, and the years that they span
 
 
 @dataclass(frozen=True)
@@ -147,8 +148,8 @@ def looks_like_ages(labels: Sequence[str]) -> bool:
     step, count = steps.most_common(1)[0]
     return (
         step in (1, 2, 5, 10)
-        and count >= max(3, 0.8 * (len(lows) - 1))
-        and lows[-1] - lows[0] >= 15
+        and count >= max(3, _EVEN_STEPS * (len(lows) - 1))
+        and lows[-1] - lows[0] >= _SHORTEST_RUN
         and lows[0] % 0.5 == 0
     )
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from natality.core.arrays import Array
 from natality.core.batch import UNSOUND
-from natality.core.census import AGES, WIDTH, group_label
-from natality.core.keys import labels_of
+from natality.core.census import AGES, WIDTH
+from natality.core.keys import labels_of, span_label
 from natality.core.notes import Caution, say, status_notes
 from natality.errors import listing, plural
 from natality.methods.census.estimates import METHODS, VERDICTS, Estimates
@@ -41,7 +41,7 @@ def _where(found: Estimates, cells: Array) -> str:
 
 
 def _groups(cells: Array) -> str:
-    return listing(map(group_label, AGES[: cells.shape[1]][cells.any(axis=0)]))
+    return listing(span_label(age, WIDTH) for age in AGES[: cells.shape[1]][cells.any(axis=0)])
 
 
 def _on_parities(found: Estimates) -> Iterator[str]:

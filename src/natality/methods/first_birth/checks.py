@@ -13,6 +13,7 @@ _CELLS = 10
 _TYPICAL = 100  # women over whose covariates the model's curve is averaged
 _GRID = 1000  # times at which the curve is worked out; more are interpolated
 _BIRTHS_PER_CELL = 10
+_NOBODY = 1e-12  # expected women, which is only rounding
 
 
 def model_curve(design: Design, theta: Array, waits: Waits, t: Array) -> Array:
@@ -53,7 +54,7 @@ def expected_cells(design: Design, theta: Array, waits: Waits) -> Waits:
     cells = replace(
         waits, start=start, end=end, weight=np.concatenate(counts) * waits.weight.sum(), z=np.zeros((len(start), 0))
     )
-    return cells.take(np.flatnonzero(cells.weight > 1e-12))
+    return cells.take(np.flatnonzero(cells.weight > _NOBODY))
 
 
 def _edges(design: Design, waits: Waits) -> Array:

@@ -5,6 +5,9 @@ from numpy.polynomial import Polynomial
 
 from natality.core.arrays import Array
 
+_ROUNDING = 1e-9  # an imaginary part under this is that of a real root
+_MARGIN, _NEGATIVE = 0.01, -1e-7  # how far past a root the hazard is looked at, and what counts as below zero
+
 
 def integral_terms(u: Array, count: int) -> Array:
     """u, u²/2, ... in a first axis: the coefficients times these give the hazard's integral."""
@@ -25,6 +28,6 @@ def lowest_point(q: Array, window: float) -> float:
 def lifetime(q: Array) -> float:
     """When the hazard turns negative, if ever. It counts as zero from then on."""
     hazard = Polynomial(q).trim()
-    roots = sorted(root.real for root in hazard.roots().tolist() if abs(root.imag) < 1e-9 and root.real >= 0)
+    roots = sorted(root.real for root in hazard.roots().tolist() if abs(root.imag) < _ROUNDING and root.real >= 0)
     # The margin passes over a hazard that only touches zero.
-    return next((root for root in roots if hazard(root + 0.01) < -1e-7), np.inf)
+    return next((root for root in roots if hazard(root + _MARGIN) < _NEGATIVE), np.inf)

@@ -13,6 +13,11 @@ from natality.methods.first_birth.model import Design
 
 _FASTEST = 100.0  # a hazard past which every conception is immediate
 _SCOUTED = 3000  # rows on which the starts are compared
+_BOXES = {"a": (1e-6, 1.0), "v": (0.0, 50.0)}
+_LARGEST_EFFECT = 10  # on the log hazard, of one standard deviation of a covariate
+_CHECKED_TIMES = (1, 2, 17, 33)  # by degree: where the hazard is at first held above zero
+_MOST_DIPS, _MOST_RESTARTS = 12, 15
+_ON_LIMIT = 1e-3  # of the log likelihood: this near to the drop that was asked for is a profile limit
 
 
 @dataclass(frozen=True)
@@ -31,15 +36,14 @@ class Problem:
         names = design.names
         self.limits: list[tuple[str, Array, float]] = []
         self.spread = np.maximum(waits.z.std(axis=0), 1e-12)
-        boxes = {"a": (1e-6, 1.0), "v": (0.0, 50.0)}
-        boxes |= {
-            name: (-10 / sd, 10 / sd)
+        boxes = _BOXES | {
+            name: (-_LARGEST_EFFECT / sd, _LARGEST_EFFECT / sd)
             for name, sd in zip(names[len(names) - len(self.spread) :], self.spread, strict=True)
         }
         for name, row in zip(names, np.eye(len(names)), strict=True):
             if name in boxes:
                 self.limits += [(name, row, boxes[name][0]), (name, -row, -boxes[name][1])]
-        for u in np.linspace(0, self.window, (1, 2, 17, 33)[design.degree]):
+        for u in np.linspace(0, self.window, _CHECKED_TIMES[design.degree]):
             self._keep_positive(u)
         if not design.covariates:
             self.limits += [("hazard", -self._hazard_at(u), -_FASTEST * (1 + u)) for u in (0, self.window)]
@@ -101,7 +105,7 @@ class Problem:
 
         x = np.zeros(len(origin)) if first is None else first
         # A curved hazard may dip below zero between the points that are checked; each dip adds a point.
-        for _ in range(12):
+        for _ in range(_MOST_DIPS):
             rows, floors = (
                 np.array([row for _, row, _ in self.limits]),
                 np.array([floor for *_, floor in self.limits]),
@@ -142,7 +146,7 @@ class Problem:
         """The local maximum. It has converged once a fresh start from it gains nothing."""
         tolerance = 1e-11 * max(1.0, self.waits.weight.sum() / 100)
         level = self.loglik(theta)[0]
-        for _ in range(15):
+        for _ in range(_MOST_RESTARTS):
 
             def objective(at: Array, level: float = level) -> tuple[float, Array]:
                 value, slope = self.loglik(at)
@@ -199,7 +203,7 @@ class Problem:
                 first if inside else None,
             )
             excess = self.loglik(theta)[0] - least
-            if success and excess > -1e-3 and (excess < 1e-3 or self.active(theta)):
+            if success and excess > -_ON_LIMIT and (excess < _ON_LIMIT or self.active(theta)):
                 return float(theta[k])
             if excess > -1:
                 origin, basis = theta, self.basis(theta)

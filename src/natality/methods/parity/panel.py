@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from natality.core.arrays import Array, first_rows, frame_ids, split_rows
+from natality.core.arrays import Array, first_rows, frame_ids, split_rows, sums_by
 from natality.core.batch import Batch
 from natality.core.clusters import ClusterTotals
 from natality.core.keys import labels_of
@@ -84,12 +84,10 @@ def order_numbers(keys: pd.DataFrame) -> Array:
 def summed(schedules: Batch, signs: Array, rows: Array, target: Array, keys: pd.DataFrame) -> Batch:
     """New schedules: each is the sum of the ``rows`` with its number in ``target``, times their ``signs``."""
     first = rows[first_rows(target)]
-    present = np.zeros((len(keys), len(schedules.age)), dtype=bool)
-    np.logical_or.at(present, target, schedules.present[rows])
+    present = sums_by(target, schedules.present[rows], len(keys))
 
     def add(values: Array) -> Array:
-        total = np.zeros(present.shape)
-        np.add.at(total, target, np.where(schedules.present[rows], values[rows], 0) * signs[:, None])
+        total = sums_by(target, np.where(schedules.present[rows], values[rows], 0.0) * signs[:, None], len(keys))
         # A remainder can fall below zero by the rounding of its terms.
         return np.where(present, np.maximum(total, 0), np.nan)
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from natality.core.arrays import Array, first_rows, frame_ids, patterns
 from natality.core.batch import AGE_ROUNDING, FERTILE_FROM, FERTILE_TO
+from natality.core.keys import span_label
 from natality.errors import InputError, choice, listing, plural
 from natality.inputs.files.columns import Column
 from natality.inputs.files.containers import check_cells
-from natality.inputs.tables.age_intervals import finest_cover, intervals, span_label
+from natality.inputs.tables.age_intervals import finest_cover, intervals
 from natality.inputs.tables.age_labels import Age, parse_age
 from natality.inputs.tables.applying.tidy import Tidy
 from natality.inputs.tables.layout.model import DEFINITION, DEFINITIONS, Layout

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from natality.core.arrays import Array
-from natality.core.keys import labels_of
-from natality.inputs.tables.age_intervals import span_label
+from natality.core.keys import labels_of, span_label
 
 
 @dataclass(frozen=True)

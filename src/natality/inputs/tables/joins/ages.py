@@ -6,9 +6,9 @@ import numpy as np
 
 from natality.core.arrays import Array
 from natality.core.batch import AGE_ROUNDING, FERTILE_TO
+from natality.core.keys import span_label
 from natality.core.notes import Caution
 from natality.errors import InputError
-from natality.inputs.tables.age_intervals import span_label
 from natality.inputs.tables.applying.table import Table
 
 _TEENS = 18  # a table may leave out the ages before this, and those from FERTILE_TO, if it has no births there
