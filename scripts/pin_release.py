@@ -58,6 +58,15 @@ CALLS = {
     "family_size": lambda: natality.family_size("example:us-puerto-rico"),
     "family_size survey": lambda: natality.family_size("example:survey", max_children=6, bootstrap=20),
     "first_birth": lambda: natality.first_birth("example:varanasi"),
+    "first_birth best": lambda: natality.first_birth("example:varanasi", where="marriage_age=14", best=True),
+    "fertility_table tempo": lambda: natality.fertility_table("example:series", tempo="bongaarts-sobotka"),
+    "preview": lambda: natality.preview(by_order([2000])),
+    "cohorts": lambda: natality.cohorts("example:series"),
+    "forecast": lambda: natality.forecast("example:series"),
+    "pattern": lambda: natality.pattern(tfr=1.6, mean_age=30),
+    "census": lambda: natality.census("example:bangladesh"),
+    "census parities": lambda: natality.census("example:kenya"),
+    "pyramid": lambda: natality.pyramid({"age": range(80), "men": [1050] * 80, "women": [1000] * 80}),
 }
 
 
@@ -70,6 +79,7 @@ SAVED = {
     "counts": lambda: natality.read(by_order([2000]).query("place == 'North'"), ages="reached"),
     "survey": lambda: natality.survey_rates("example:survey", orders=2),
     "graduated": lambda: natality.graduate("example:us-puerto-rico"),
+    "cohorts": lambda: natality.cohorts("example:series", where={"cohort": "1990", "order": "1"}),
     "labels": lambda: keyed_rates(
         code=["NA", "007", "=1+1", "'=x", "-"], name=["São Tomé, W", '"q"', "", "東京", "@a"]
     ),

@@ -86,3 +86,11 @@ def test_help_and_the_version_need_no_numerical_library(words):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "typer" in done.stderr
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize("columns", range(60, 131, 10))
+def test_a_limit_is_never_printed_without_the_other(columns, cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    heading = cli("rates", "example:survey", "--table", "summary")[1].splitlines()[0].split()
+    assert "tfr" in heading
+    assert ("tfr_lower" in heading) == ("tfr_upper" in heading)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import typer
 
 _INTERRUPTED = 130
+_COLLECT_AFTER = 200_000  # new objects, where Python waits for 700
 
 
 def application(arguments: list[str]) -> "typer.Typer":
@@ -20,12 +21,11 @@ def application(arguments: list[str]) -> "typer.Typer":
 
 
 def _load_libraries() -> None:
-    """Import them out of the collector's sight: looking through their objects is a tenth of a short run."""
-    gc.disable()
+    """Import them, and hold the collector back: looking through their objects is a tenth of a short run."""
+    gc.set_threshold(_COLLECT_AFTER)
     import natality.api.public  # noqa: F401
 
     gc.freeze()
-    gc.enable()
 
 
 def main(arguments: list[str] | None = None) -> None:

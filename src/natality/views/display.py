@@ -72,7 +72,9 @@ def texts(values: pd.Series) -> list[str]:
         style = ".5f"
     else:
         style = ".3g" if name.endswith("p_value") else "#.5g"
-    cells = [format(value, style).rstrip(".") if value == value else "" for value in values.tolist()]
+    codes, distinct = pd.factorize(values)
+    written = [format(value, style).rstrip(".") for value in distinct.tolist()]
+    cells = np.array([*written, ""], dtype=object)[codes].tolist()
     if name == "se" or name.endswith("_se"):
         # An error that rounds to nothing would pass for certainty.
         return [

@@ -3,7 +3,8 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,9 @@ def screen_width() -> int:
 
 def _padded(name: str, cells: list[str], right: bool) -> list[str]:
     cells = [printable(name), *cells]
-    sizes = list(map(len if "".join(cells).isascii() else cell_len, cells))
+    if "".join(cells).isascii():
+        return list(map(str.rjust if right else str.ljust, cells, repeat(max(map(len, cells)))))
+    sizes = list(map(cell_len, cells))
     width = max(sizes)
     return [
         " " * (width - size) + cell if right else cell + " " * (width - size)
@@ -32,11 +35,28 @@ def _padded(name: str, cells: list[str], right: bool) -> list[str]:
     ]
 
 
+def _that_fit(ranked: list[str], sizes: Mapping[str, int], room: int) -> list[str]:
+    """The most needed columns that there is room for. A limit is never shown without the other."""
+    shown: list[str] = []
+    for k, name in enumerate(ranked):
+        pair = dict.fromkeys([name, _other_limit(name)])
+        wanted = [each for each in pair if each in ranked and each not in shown]
+        if k >= _ANSWER and sum(sizes[each] for each in [*shown, *wanted]) > room:
+            break
+        shown += wanted
+    return shown
+
+
+def _other_limit(name: str) -> str:
+    return name.replace("lower", "upper") if name.endswith("lower") else name.replace("upper", "lower")
+
+
 def _heading(row: dict[str, str]) -> list[str]:
     return textwrap.wrap(", ".join(f"{printable(key)}: {value}" for key, value in row.items() if value), screen_width())
 
 
 def table_lines(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
+    """The rows under one heading come as one text, which is much quicker to write."""
     table = readable(table)
     if table.empty:
         yield "  ".join(map(printable, table.columns))
@@ -55,19 +75,14 @@ def table_lines(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
     in_blocks = bool(varying) and sum(sizes.values()) > room and crowding
     shown: list[str] = [] if in_blocks else list(varying)
     ranked = by_need([name for name in columns if name not in varying])
-    for k, name in enumerate(ranked):
-        if k >= _ANSWER and sum(sizes[each] for each in [*shown, name]) > room:
-            break
-        shown.append(name)
-    lines = [
-        "  ".join(row).rstrip()
-        for row in zip(*(column for name, column in columns.items() if name in shown), strict=True)
-    ]
+    shown += _that_fit(ranked, sizes, room - sum(sizes[key] for key in shown))
+    rows = zip(*(column for name, column in columns.items() if name in shown), strict=True)
+    lines = list(map(str.rstrip, map("  ".join, rows)))
     starts = np.flatnonzero(np.diff(ids, prepend=-1)) if in_blocks else np.zeros(1, dtype=int)
     for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
         if in_blocks:
             yield from [*[""] * bool(start), *_heading({key: cells[key][start] for key in varying})]
-        yield from [lines[0], *lines[start + 1 : stop + 1]]
+        yield "\n".join([lines[0], *lines[start + 1 : stop + 1]])
     if hidden := [name for name in ranked if name not in shown]:
         sys.stdout.flush()
         say(f"No room for {listing(hidden, 4)}: see --format csv.")
