@@ -528,6 +528,7 @@ def graduate(
 def preview(
     source: TableSource,
     *,
+    holds: str = "rates",
     save_layout: str | os.PathLike[str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,

@@ -139,7 +139,7 @@ class Preview(Result):
     @property
     def layout(self) -> dict[str, Any]:
         """The layout as a dict, to change and give back as ``layout=``."""
-        return layout_document(self._detail()).unwrap()
+        return layout_document(self._detail().layout).unwrap()
 
 
 class FitResult(Result):

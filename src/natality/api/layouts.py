@@ -3,23 +3,37 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any, Unpack
 
 import pandas as pd
 
+from natality.api.contents import RECORDS, TABLES, contents_of
 from natality.api.sources import given, opened, with_options
 from natality.core.analysis import Analysis
 from natality.core.batch import Batch
 from natality.core.notes import say, warn
-from natality.errors import InputError
-from natality.inputs.files.containers import TableSource, naming
+from natality.errors import InputError, choice
+from natality.inputs.census.layouts import proposed
+from natality.inputs.census.meanings import with_census_measures
+from natality.inputs.census.pyramids import with_sexes
+from natality.inputs.files import datafiles
+from natality.inputs.files.containers import Container, TableSource, naming
+from natality.inputs.files.sheets import sheets, wanted_sheet
+from natality.inputs.tables.applying.unpivot import Sheets
+from natality.inputs.tables.inference.draft import Purpose
+from natality.inputs.tables.inference.rivals import Reading
 from natality.inputs.tables.layout.document import layout_document
-from natality.inputs.tables.layout.model import Layout
+from natality.inputs.tables.layout.model import Block, Layout
 from natality.inputs.tables.options import ReadOptions
-from natality.inputs.tables.preview import preview_table
+from natality.inputs.tables.preview import Glance, grids_of, preview_table
 from natality.inputs.tables.reading import find_reading, purpose_of, schedules_from
 from natality.results import Preview, result_of
 from natality.views.writing import file_format, replacing
+
+_PURPOSES = {"women": Purpose.WOMEN, "census": Purpose.CENSUS, "pyramid": Purpose.CENSUS}
+_MEANINGS = {"census": with_census_measures, "pyramid": with_sexes}
+_RECORD_ROWS, _RECORD_COLUMNS = 60, 40
 
 
 def _save(layout: Layout, path: str | os.PathLike[str]) -> None:
@@ -42,26 +56,83 @@ def read_saving_layout(source: Any, options: Mapping[str, Any], path: str | os.P
     return replace(schedules, notes=(*container.notes, *schedules.notes))
 
 
+def _table_reading(container: Container, holds: str, options: ReadOptions) -> tuple[Reading, Sheets]:
+    purpose = _PURPOSES.get(holds) or purpose_of(options, conditional=holds == "conditional")
+    if holds not in _MEANINGS or options.get("layout") is not None:
+        return find_reading(container, options, purpose)
+    try:
+        return proposed(container, options, _MEANINGS[holds]), sheets(container, None, options.get("encoding"))
+    except InputError as fault:
+        # The reader of rates leaves a draft to start from.
+        reading, found = find_reading(container, options, Purpose.RATES)
+        return replace(reading, draft=replace(reading.draft, notes=()), fault=fault), found
+
+
+def _sheet_names(container: Container) -> tuple[str, ...]:
+    return tuple(sheets(container)) if container.kind in ("workbook", "r") else ()
+
+
+def _first_records(container: Container) -> Container:
+    """Little enough of a survey to show at once. It may have thousands of columns, or millions of rows."""
+    if container.kind in datafiles.KINDS:
+        frame, _ = datafiles.read_columns(container, datafiles.column_names(container)[:_RECORD_COLUMNS])
+        return Container(container.name, "frame", frame.head(_RECORD_ROWS))
+    if container.kind != "text":
+        return container
+    with container.stream() as stream:
+        start = b"".join(islice(stream, _RECORD_ROWS))
+    # In UTF-16 a line end has a second byte.
+    return Container(container.name, "text", start + b"\0" * (b"\0" in start and len(start) % 2))
+
+
+def _records(container: Container, holds: str, options: ReadOptions) -> Glance:
+    """Records have no roles to show but their header's."""
+    sheet = wanted_sheet(container, options)
+    with naming(container.name):
+        found = sheets(_first_records(container), [sheet] if sheet else None, options.get("encoding"))
+        name, cells = max(found.items(), key=lambda each: each[1].filled.sum())
+        header = options.get("header_row") or int(cells.filled[:_RECORD_ROWS].argmax()) + 1
+        layout = Layout((Block({}, (header,), ((min(header + 1, len(cells)), None),), sheets=(name,)),))
+        grids = grids_of(found, layout)
+        names = datafiles.column_names(container) if container.kind in datafiles.KINDS else cells.row(header - 1)
+        return Glance(holds, _sheet_names(container), layout, grids, tuple(filter(None, names)))
+
+
 @with_options
 def preview(
-    source: TableSource, *, save_layout: str | os.PathLike[str] | None = None, **options: Unpack[ReadOptions]
+    source: TableSource,
+    *,
+    holds: str = "rates",
+    save_layout: str | os.PathLike[str] | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Preview:
     """Show a table's first rows with the role given to each row and column, even where ``read`` would refuse it.
 
     Args:
         source: As for ``read``.
+        holds: What to read it as: ``rates``, ``triangles``, ``conditional`` rates, the ``women`` of ``exposure``,
+            a ``census`` or a ``pyramid``; or ``auto`` to find out. A ``survey``, ``waits``, ``parameters``,
+            ``census-records`` and ``tfrs`` are read by their columns' names, and have no layout.
         save_layout: As for ``read``.
         **options: As for ``read``.
     """
+    choice("kind of file", holds, ["auto", *TABLES, *RECORDS])
     if save_layout is not None:
         file_format(save_layout, ["toml"])
     own, container = given(options, ReadOptions, "a preview"), opened(source, options)
-    reading, sheets = find_reading(container, own, purpose_of(own))
-    with naming(container.name):
-        table = preview_table(sheets, reading.layout)
-    notes = [*container.notes, *map(say, reading.draft.notes)]
-    if reading.fault:
-        notes.append(warn(f"As it stands, {container.name} is refused: {reading.fault}"))
+    holds, notes = contents_of(container, own) if holds == "auto" else holds, list(container.notes)
+    if holds in RECORDS:
+        if save_layout is not None:
+            raise InputError(f"{container.name}: has no layout to save, since it is read by its columns' names.")
+        glance = _records(container, holds, own)
+    else:
+        reading, found = _table_reading(container, holds, own)
+        with naming(container.name):
+            glance = Glance(holds, _sheet_names(container), reading.layout, grids_of(found, reading.layout))
+        notes += map(say, reading.draft.notes)
+        if reading.fault:
+            notes.append(warn(f"As it stands, {container.name} is refused: {reading.fault}"))
     if save_layout is not None:
-        _save(reading.layout, save_layout)
-    return result_of(Preview, Analysis("preview", pd.DataFrame(), {"cells": table}, tuple(notes), reading.layout))
+        _save(glance.layout, save_layout)
+    tables = {"cells": preview_table(glance.grids)}
+    return result_of(Preview, Analysis("preview", pd.DataFrame(), tables, tuple(notes), glance))

@@ -61,7 +61,7 @@ def read_table(container: Container, options: ReadOptions, meaning: Meaning) -> 
     if options.get("layout") is not None:
         reading = find_reading(container, options, Purpose.CENSUS)[0]
     else:
-        reading = _proposed(container, options, meaning)
+        reading = proposed(container, options, meaning)
     if reading.fault or reading.table is None:
         raise reading.fault or InputError("cannot be read.")
     table = reading.table
@@ -72,7 +72,7 @@ def read_table(container: Container, options: ReadOptions, meaning: Meaning) -> 
     return replace(table, notes=(*reading.draft.notes, *table.notes))
 
 
-def _proposed(container: Container, options: ReadOptions, meaning: Meaning) -> Reading:
+def proposed(container: Container, options: ReadOptions, meaning: Meaning) -> Reading:
     sheet = wanted_sheet(container, options)
     found = sheets(container, None if sheet is None else [str(sheet)], options.get("encoding"))
     readings, faults = {}, {}

@@ -37,7 +37,7 @@ def _counts_people(role: Role) -> bool:
     )
 
 
-def _with_sexes(draft: Draft, _: Cells) -> Draft:
+def with_sexes(draft: Draft, _: Cells) -> Draft:
     """Every figure counts people. Where the columns have sexes, those are a key, and the other columns are not read."""
     layout = draft.layout
     if any(map(_counts_people, figures_of(layout))):
@@ -65,7 +65,7 @@ def _with_sexes(draft: Draft, _: Cells) -> Draft:
 
 def read_pyramids(container: Container, options: ReadOptions) -> Pyramids:
     with naming(container.name):
-        table = read_table(container, options, _with_sexes)
+        table = read_table(container, options, with_sexes)
         key, sexes = sex_key(table.keys) or (_SEX, {})
         if "exposure" not in table.values or "female" not in sexes.values() or not {"male", "both"} & {*sexes.values()}:
             raise InputError(

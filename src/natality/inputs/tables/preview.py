@@ -1,9 +1,14 @@
-"""A file's first rows, with the role that a layout gives to each row and column."""
+"""A file's cells, with the role that a layout gives to each row and column."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from natality.core.arrays import Array
 from natality.errors import InputError
 from natality.inputs.files.cells import Cells
 from natality.inputs.tables.applying.rows import body_of
@@ -24,29 +29,80 @@ def _described(role: Role) -> str:
     return _short(" ".join(filter(None, [role.role, role.name, *role.labels.values()])))
 
 
-def _row_roles(cells: Cells, block: Block) -> dict[int, str]:
-    """By index, for the header, the sections and the first rows of data."""
-    roles: dict[int, str] = {}
-    with suppress(InputError):
-        roles |= dict.fromkeys(body_of(cells, block).rows[: 10 * _DATA].tolist(), "data")
-    roles |= {row - 1: "header" for row in block.header_rows}
-    roles |= {row - 1: f"header: {name.lstrip('#')}" for name, row in block.across.items()}
-    return roles | {row - 1: f"section: {name.lstrip('#')}" for name, rows in block.sections.items() for row in rows}
+@dataclass(frozen=True)
+class Grid:
+    """One table on one sheet. Rows and columns are indexes."""
+
+    sheet: str
+    cells: Cells
+    block: Block  # placed
+
+    def column_role(self, k: int) -> Role:
+        return self.block.columns.get(k, Role(IGNORE))
+
+    @cached_property
+    def _is_data(self) -> Array:
+        mask = np.zeros(len(self.cells), dtype=bool)
+        with suppress(InputError):
+            mask[body_of(self.cells, self.block).rows] = True
+        return mask
+
+    @cached_property
+    def _labelling(self) -> Mapping[int, str]:
+        block = self.block
+        roles = {row - 1: "header" for row in block.header_rows}
+        roles |= {row - 1: f"header: {name.lstrip('#')}" for name, row in block.across.items()}
+        return roles | {k - 1: f"section: {name.lstrip('#')}" for name, rows in block.sections.items() for k in rows}
+
+    def row_role(self, row: int) -> str:
+        return self._labelling.get(row) or ("data" if self._is_data[row] else "not read")
+
+    @property
+    def first_rows(self) -> range:
+        """The start of the data, and what stands above it."""
+        first = self.block.data_rows[0][0] - 1
+        return range(max(0, first - _ABOVE), min(len(self.cells), first + _DATA))
 
 
-def preview_table(sheets: Sheets, layout: Layout) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Glance:
+    """The record behind a preview."""
+
+    holds: str
+    sheets: tuple[str, ...]  # all that the file has
+    layout: Layout
+    grids: tuple[Grid, ...]  # one for each of the layout's blocks
+    names: tuple[str, ...] = ()  # of all the columns of records, of which the grid may hold only the first
+
+    @property
+    def lettered(self) -> Layout:
+        """The layout with an entry for each column that is read, by its letter, so that the header can be changed."""
+        blocks = [
+            replace(
+                grid.block,
+                columns={f"${letter(int(k))}": role for k, role in grid.block.columns.items() if role.role != IGNORE},
+                keep={f"${letter(int(k))}": labels for k, labels in grid.block.keep.items()},
+            )
+            for grid in self.grids
+        ]
+        return replace(self.layout, blocks=tuple(blocks))
+
+
+def grids_of(sheets: Sheets, layout: Layout) -> tuple[Grid, ...]:
+    firsts = [next(iter(sheets_of(layout, number, sheets).items())) for number in range(len(layout.blocks))]
+    return tuple(Grid(sheet, cells, placed(layout, number, cells)) for number, (sheet, cells) in enumerate(firsts))
+
+
+def preview_table(grids: tuple[Grid, ...]) -> pd.DataFrame:
     """Each table's column roles, and under them its first rows."""
     records: list[dict[str, object]] = []
-    for number in range(len(layout.blocks)):
-        sheet, cells = next(iter(sheets_of(layout, number, sheets).items()))
-        block = placed(layout, number, cells)
-        letters = [letter(k) for k in range(min(_COLUMNS, len(cells.columns)))]
-        about = {"sheet": sheet} if sheet else {}
-        columns = [_described(block.columns.get(k, Role(IGNORE))) for k in range(len(letters))]
+    for grid in grids:
+        letters = [letter(k) for k in range(min(_COLUMNS, len(grid.cells.columns)))]
+        about = {"sheet": grid.sheet} if grid.sheet else {}
+        columns = [_described(grid.column_role(k)) for k in range(len(letters))]
         records.append({**about, "row": None, "role": "columns", **dict(zip(letters, columns, strict=True))})
-        roles, first = _row_roles(cells, block), block.data_rows[0][0] - 1
-        for row in range(max(0, first - _ABOVE), min(len(cells), first + _DATA)):
-            if cells.filled[row]:
-                texts = dict(zip(letters, map(_short, cells.row(row)), strict=False))
-                records.append({**about, "row": row + 1, "role": roles.get(row, "not read"), **texts})
+        for row in grid.first_rows:
+            if grid.cells.filled[row]:
+                texts = dict(zip(letters, map(_short, grid.cells.row(row)), strict=False))
+                records.append({**about, "row": row + 1, "role": grid.row_role(row), **texts})
     return pd.DataFrame(records).astype({"row": "Int64"})
