@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from natality._version import __version__
+from natality.core.analysis import Analysis
 from natality.core.arrays import frame_ids
 from natality.core.keys import telling
 from natality.core.notes import Caution
@@ -19,7 +20,7 @@ from natality.views.display import by_need, readable, texts
 from natality.views.plots.catalogue import KINDS, panel_svg
 from natality.views.plots.panels import sample
 from natality.views.report.findings import FEW
-from natality.views.report.sections import Section
+from natality.views.report.sections import Section, section_of
 
 _PANELS, _ROWS, _COLUMNS = 6, 24, 10
 _ALL_PANELS = 8  # so few are all shown
@@ -68,21 +69,39 @@ def _table(section: Section, name: str, caption: str) -> dict[str, Any]:
     }
 
 
-def render(name: str, sections: Sequence[Section], notes: Sequence[str], command: str) -> str:
+def environment() -> jinja2.Environment:
+    """Finds ``style.css`` and ``macros.html``, and escapes all text. Another page can extend its loader."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template(
-        "page.html"
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+def _part(section: Section) -> dict[str, Any]:
+    return {
+        "title": section.title,
+        "method": section.method,
+        "figures": list(filter(None, (_figure(section, *item) for item in section.figures.items()))),
+        "tables": [_table(section, *item) for item in section.tables.items()],
+    }
+
+
+def fragment(analysis: Analysis) -> str:
+    """One analysis of any kind as HTML, for a page that has ``style.css`` and allows ``data:`` images."""
+    section = section_of(analysis)
+    return (
+        environment()
+        .get_template("fragment.html")
+        .render(
+            findings=[printable(finding) for finding in section.findings],
+            section=_part(section),
+            warnings=[note for note in analysis.notes if isinstance(note, Caution)],
+        )
     )
+
+
+def render(name: str, sections: Sequence[Section], notes: Sequence[str], command: str) -> str:
+    template = environment().get_template("page.html")
     said = list(dict.fromkeys([*notes, *(note for section in sections for note in section.result.notes)]))
-    parts = [
-        {
-            "title": section.title,
-            "method": section.method,
-            "figures": list(filter(None, (_figure(section, *item) for item in section.figures.items()))),
-            "tables": [_table(section, *item) for item in section.tables.items()],
-        }
-        for section in sections
-    ]
+    parts = [_part(section) for section in sections]
     return template.render(
         name=printable(name),
         findings=[printable(finding) for section in sections for finding in section.findings],

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from natality.core.analysis import Analysis
+from natality.views.plots.catalogue import KINDS
 from natality.views.report import findings
 
 _ORDERS = (
@@ -181,3 +182,15 @@ def waits(result: Analysis) -> Section:
         method,
         [source],
     )
+
+
+def section_of(result: Analysis) -> Section:
+    """The section for an analysis that stands alone."""
+    if result.kind == "rates":
+        return rates(result, bool(result.detail.clusters))
+    if result.kind == "fit":
+        return curves(result)
+    if result.kind == "first-birth":
+        return waits(result)
+    figures = dict.fromkeys(list(KINDS[result.kind])[:1], "")
+    return Section(result.kind, result, [], figures, {next(iter(result.tables)): ""}, "")
