@@ -30,6 +30,7 @@ COMMANDS = (
     "census",
     "pyramid",
     "report",
+    "serve",
     "models",
     "examples",
 )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,10 @@ class Grid:
             mask[body_of(self.cells, self.block).rows] = True
         return mask
 
+    @property
+    def has_data(self) -> bool:
+        return bool(self._is_data.any())
+
     @cached_property
     def _labelling(self) -> Mapping[int, str]:
         block = self.block
@@ -71,7 +76,7 @@ class Glance:
     holds: str
     sheets: tuple[str, ...]  # all that the file has
     layout: Layout
-    grids: tuple[Grid, ...]  # one for each of the layout's blocks
+    grids: tuple[Grid, ...]
     names: tuple[str, ...] = ()  # of all the columns of records, of which the grid may hold only the first
 
     @property
@@ -85,12 +90,21 @@ class Glance:
             )
             for grid in self.grids
         ]
-        return replace(self.layout, blocks=tuple(blocks))
+        # Sheets that were one block stay apart by their names.
+        parted = len(blocks) > len(self.layout.blocks) and not self.layout.as_saved
+        return replace(self.layout, blocks=tuple(blocks), sheet_key=self.layout.sheet_key or "sheet" * parted or None)
 
 
 def grids_of(sheets: Sheets, layout: Layout) -> tuple[Grid, ...]:
-    firsts = [next(iter(sheets_of(layout, number, sheets).items())) for number in range(len(layout.blocks))]
-    return tuple(Grid(sheet, cells, placed(layout, number, cells)) for number, (sheet, cells) in enumerate(firsts))
+    """A block's sheets share a grid only where its columns fall in the same places on each."""
+    grids = []
+    for number in range(len(layout.blocks)):
+        own = sheets_of(layout, number, sheets)
+        blocks = {sheet: placed(layout, number, cells) for sheet, cells in own.items()}
+        for block, run in groupby(blocks, blocks.__getitem__):
+            names = tuple(run)
+            grids.append(Grid(names[0], own[names[0]], replace(block, sheets=names if block.sheets else ())))
+    return tuple(grids)
 
 
 def preview_table(grids: tuple[Grid, ...]) -> pd.DataFrame:
