@@ -1,6 +1,5 @@
 """Which figures each analysis has, and drawing or saving one."""
 
-import io
 import os
 import warnings
 from collections.abc import Callable
@@ -15,7 +14,8 @@ from natality.core.analysis import Analysis
 from natality.core.notes import say
 from natality.errors import InputError, choice
 from natality.views.plots import census, cohorts, fits, forecasts, parity, rates, waits
-from natality.views.plots.panels import STYLE, Panel, lay_out, sample, settle
+from natality.views.plots.arranging import lay_out, on_given_axes
+from natality.views.plots.panels import STYLE, Panel, sample
 from natality.views.writing import FIGURES, file_format, replacing
 
 # The first kind that a result can fill is its default.
@@ -56,7 +56,7 @@ _NEEDS = {
     "lexis": "schedules for several years",
     "overlay": "schedules for several years",
     "parameters": "fits for several years",
-    "humps": "a fit of a two-hump curve",
+    "humps": "a fit of a two-hump curve, such as pk2, that shows two humps",
     "tempo": "--tempo",
     "ratios": "parities and births",
     "points": "parities and births",
@@ -91,12 +91,11 @@ def draw(result: Analysis, kind: str | None, ax: Any, resize: bool = False) -> A
             raise InputError(
                 f"This figure has {len(panels)} panels. Give as many axes or a figure, or select with where=."
             )
-        for panel, each in zip(panels, axes, strict=False):
-            panel.show(each)
+        on_given_axes(panels, axes[: len(panels)])
     return ax
 
 
-def _write(figure: Figure, target: IO[bytes], kind: str, fonts: str) -> list[str]:
+def write_figure(figure: Figure, target: IO[bytes], kind: str, fonts: str) -> list[str]:
     """Returns Matplotlib's warnings. Dates are left out, so that the same result gives the same file."""
     settings: dict[Any, Any] = {**STYLE, "svg.fonttype": fonts, "svg.hashsalt": "natality", "pdf.fonttype": 42}
     undated = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}, "pdf": {"CreationDate": None}}
@@ -110,16 +109,5 @@ def save_figure(result: Analysis, kind: str | None, path: str | os.PathLike[str]
     extension = file_format(path, FIGURES)
     figure = draw(result, kind, Figure(layout="constrained"), resize=True)
     with replacing(path) as scratch, scratch.open("wb") as target:
-        if any("Glyph" in message for message in _write(figure, target, extension, "path")):
+        if any("Glyph" in message for message in write_figure(figure, target, extension, "path")):
             say("The font lacks some characters of the labels. Set font.family in your matplotlibrc.")
-
-
-def panel_svg(panel: Panel) -> bytes:
-    """One panel alone, with its text left for a browser to set."""
-    with matplotlib.rc_context(STYLE):
-        figure = Figure(panel.size, layout="constrained")
-        panel.show(figure.add_subplot())
-        settle(figure)
-    target = io.BytesIO()
-    _write(figure, target, "svg", "none")
-    return target.getvalue()

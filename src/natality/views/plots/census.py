@@ -12,7 +12,7 @@ from natality.core.census import AGES, WIDTH
 from natality.core.keys import labels_of, telling
 from natality.methods.census.estimates import Estimates
 from natality.methods.census.gompertz import SERIES
-from natality.views.plots.panels import AGE, COLOURS, FAINT, INK, RATE, Panel, legend, line, text
+from natality.views.plots.panels import AGE, COLOURS, FAINT, INK, RATE, Panel, line, listed, remark, text
 
 _MIDDLES = AGES + WIDTH / 2
 _METHODS = ("reported", "P/F", "Gompertz")
@@ -42,21 +42,23 @@ def _name_points(ax: Axes, x: Array, y: Array, offset: int = 4) -> None:
 
 
 def _draw_rates(found: Estimates, row: int, ax: Axes) -> None:
+    totals = []
     for k, (name, values) in enumerate(zip(_METHODS, found.rates[row], strict=True)):
         if not np.isnan(values).all():
             lag = 0.5 * (found.choices.at_census and k == 0)
-            ax.plot(_MIDDLES - lag, values, marker="o", label=f"{name} {WIDTH * values.sum():.2f}", **line(k))
+            ax.plot(_MIDDLES - lag, values, marker="o", label=name, **line(k))
+            totals += [] if np.isnan(values).any() else [f"{name} {WIDTH * values.sum():.2f}"]
     ax.set_ylim(bottom=0)
-    legend(ax)
+    remark(ax, f"TFR: {', '.join(totals) or 'unknown'}")
 
 
 def _draw_ratios(found: Estimates, row: int, ax: Axes) -> None:
     ratios, used = found.brass.ratios[row], found.choices.pf_groups
     ax.axhline(1, color=FAINT, linewidth=1)
     ax.plot(_MIDDLES, ratios, marker="o", markerfacecolor="white", label="P/F", **line(0))
-    ax.plot(_MIDDLES[used], ratios[used], "o", color=COLOURS[0])
-    ax.axhline(found.brass.factor[row], label=f"factor {found.brass.factor[row]:.2f}", linewidth=1, **line(1))
-    legend(ax)
+    ax.plot(_MIDDLES[used], ratios[used], "o", color=COLOURS[0], label="used for the factor")
+    ax.axhline(found.brass.factor[row], label="factor", linewidth=1, **line(1))
+    remark(ax, f"Factor {found.brass.factor[row]:.2f}")
 
 
 def _draw_points(found: Estimates, row: int, ax: Axes) -> None:
@@ -70,19 +72,17 @@ def _draw_points(found: Estimates, row: int, ax: Axes) -> None:
     ends = np.array([fit.x[row].min(), fit.x[row].max()])
     ax.plot(ends, fit.intercept[row] + fit.beta[row] * ends, color=INK, linewidth=1, label="fit", zorder=1)
     ax.margins(0.08)
-    ax.legend(loc="upper left")
 
 
 def _draw_el_badry(found: Estimates, row: int, ax: Axes) -> None:
     fit = found.parities.el_badry
     x, y = 100 * fit.childless[row], 100 * fit.unstated[row]
     ends = np.array([0, np.nanmax(x)])
-    label = f"{'' if fit.applied[row] else 'not used: '}{fit.intercept[row]:.1%} truly unknown"
-    ax.plot(ends, 100 * fit.intercept[row] + fit.slope[row] * ends, label=label, **line(0))
+    ax.plot(ends, 100 * fit.intercept[row] + fit.slope[row] * ends, label="el-Badry's line", **line(0))
     ax.plot(x, y, "o", color=INK, label="age groups")
     _name_points(ax, x[:3], y[:3])  # the older groups lie too close together
     ax.margins(0.08)
-    ax.legend(loc="upper left")
+    remark(ax, f"{'' if fit.applied[row] else 'Not used: '}{fit.intercept[row]:.1%} truly unknown")
 
 
 def _draw_parities(found: Estimates, row: int, ax: Axes) -> None:
@@ -124,9 +124,10 @@ def pyramid_tfr(result: Analysis) -> list[Panel]:
         places = np.arange(len(shown))
         ax.hlines(places, shown["tfr_lower"], shown["tfr_upper"], color=COLOURS[0])
         ax.plot(shown["tfr"], places, "o", color=COLOURS[0])
+        ax.set_ylim(-0.6, len(shown) - 0.4)
         ax.set_yticks(
             places, [text(name, 30) for name in labels_of(result.keys[telling(result.keys)].iloc[shown.index])]
         )
 
     title = f"{len(shown)} of {len(ranked):,}, evenly spaced" * (len(shown) < len(ranked))
-    return [Panel(title, "TFR, with 95% limits", "", draw)]
+    return [Panel(title, "TFR, with 95% limits", "", draw, listed(len(shown)))]

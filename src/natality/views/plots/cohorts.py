@@ -6,23 +6,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.ticker import MaxNLocator
 
 from natality.core.analysis import Analysis
 from natality.core.arrays import Array
 from natality.core.batch import Batch
-from natality.core.keys import TRIANGLE, WINDOWS, months_of
+from natality.core.keys import TRIANGLE, months_of
 from natality.core.rate_tables import summary_table
 from natality.views.plots.panels import (
     AGE,
+    CHILDREN,
     INK,
     RATE,
     Panel,
     Rows,
     by_keys,
-    legend,
     line,
     over_time,
     time_label,
@@ -30,18 +28,12 @@ from natality.views.plots.panels import (
     whole_ticks,
 )
 
-CHILDREN = "Children per woman"
-_WITH_SCALE = (4.6, 3.0)
 
-
-def _scale(ax: Axes, colours: ScalarMappable, label: str, whole: bool = False) -> None:
-    ticks = MaxNLocator(6, integer=whole, steps=[1, 2, 5, 10])
-    ax.figure.colorbar(colours, ax=ax, label=label, ticks=ticks).ax.set_frame_on(False)
-
-
-def _by_series(result: Analysis, key: str, x: str, y: str, draw: Callable[[Rows, Axes], None]) -> list[Panel]:
+def _by_series(
+    result: Analysis, key: str, x: str, y: str, colours: str, draw: Callable[[Rows, Axes], None]
+) -> list[Panel]:
     series = by_keys(result.tables["rates"], [other for other in result.keys if other != key])
-    return [Panel(name, x, y, partial(draw, rows), _WITH_SCALE) for name, rows in series]
+    return [Panel(name, x, y, partial(draw, rows), colours=colours) for name, rows in series]
 
 
 def lexis(result: Analysis) -> list[Panel]:
@@ -55,14 +47,13 @@ def lexis(result: Analysis) -> list[Panel]:
         low, high = rows["age"], rows["age"] + rows["width"]
         corners = np.array([[start, low], [end, low], [end, high], [start, high]]).transpose(2, 0, 1)
         rates = np.ma.masked_invalid(rows["rate"])
-        cells = PolyCollection(list(corners), array=rates, cmap="magma_r", antialiased=False, rasterized=True)
-        cells.set_clim(0, None)
-        ax.add_collection(cells)
+        cells = PolyCollection(corners, array=rates, cmap="magma_r", antialiased=False, rasterized=True)  # type: ignore[arg-type]
+        cells.set_clim(0, rates.filled(0).max())
+        ax.add_collection(cells, autolim=False)
         ax.set(xlim=(start.min(), end.max()), ylim=(low.min(), high.max()))
         whole_ticks(ax)
-        _scale(ax, cells, RATE)
 
-    return _by_series(result, key, time_label(key), AGE, draw)
+    return _by_series(result, key, time_label(key), AGE, RATE, draw)
 
 
 def overlay(result: Analysis) -> list[Panel]:
@@ -71,15 +62,16 @@ def overlay(result: Analysis) -> list[Panel]:
     key, middles = dated
 
     def draw(rows: Rows, ax: Axes) -> None:
-        time, points = middles(rows[key]), np.stack([rows["age"] + rows["width"] / 2, rows["rate"]], axis=1)
+        codes, labels = pd.factorize(rows[key])
+        time, points = middles(labels)[codes], np.stack([rows["age"] + rows["width"] / 2, rows["rate"]], axis=1)
         times = np.unique(time)
         lines = LineCollection([points[time == each] for each in times], array=times, cmap="viridis", linewidths=0.8)
+        lines.set_clim(times[0], times[-1])
         ax.add_collection(lines)
         ax.autoscale_view()
         ax.set_ylim(bottom=0)
-        _scale(ax, lines, time_label(key), whole=key != WINDOWS)
 
-    return _by_series(result, key, AGE, RATE, draw)
+    return _by_series(result, key, AGE, RATE, time_label(key), draw)
 
 
 def period_totals(periods: Batch) -> tuple[Array, Array]:
@@ -106,7 +98,6 @@ def period_cohort(result: Analysis) -> list[Panel]:
         completed = np.where(rows["status"] == "ok", rows["tfr"], np.nan)
         style = {**line(0), "marker": "o", "markersize": 2, "label": "completed by cohorts"}
         ax.plot(rows["cohort"] + rows["mean_age"], completed, **style)
-        legend(ax)
 
     return [
         Panel(name, "Year (cohorts at their mean age at birth)", CHILDREN, partial(draw, rows))

@@ -1,13 +1,14 @@
 """Figures of fitted curves."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from natality.core.analysis import Analysis
-from natality.core.arrays import Array
+from natality.core.arrays import Array, ratio
 from natality.core.keys import labels_of
 from natality.methods.curves.formula import Grid
 from natality.methods.fitting.estimate import Fit
@@ -19,71 +20,87 @@ from natality.views.plots.panels import (
     FAINT,
     INK,
     RATE,
+    STRIP,
     Panel,
     Rows,
     by_keys,
-    legend,
     line,
+    listed,
     over_time,
+    remark,
+    shade,
     text,
     time_label,
     time_line,
 )
+from natality.views.plots.rates import rate_limits
 
 _CURVES = 3
+_BAND = "#666666"
+_LEAST_HUMP = 0.15  # of the curve's peak: the height of the curve at the top of each hump
+_LEAST_HOLLOW = 0.05  # of the peak: how far the curve sags under the straight line from one top to the other
 _LONG_SERIES = 10  # periods, past which a few wide limits must not set the scale
 
 
-def _ranked(result: Analysis) -> list[tuple[str, int, list[Fit]]]:
-    """Each fitted schedule's name, its row in its piece, and its fits from the best down."""
-    ranking: Ranking = result.detail
-    names, found = labels_of(result.keys), {}
-    drawn = ranking.shown & ranking.fitted & ((ranking.place == 0) | ~np.isnan(ranking.rank))
-    for piece in ranking.pieces:
-        for own, row in enumerate(piece.rows):
-            if fits := [piece.fits[k] for k in np.argsort(ranking.place[row]) if drawn[row, k]]:
-                found[row] = names[row], own, fits
-    return [found[row] for row in sorted(found)]
+def _drawn(ranking: Ranking) -> Array:
+    """Which fits may be drawn, by schedule and model."""
+    return ranking.shown & ranking.fitted & ((ranking.place == 0) | ~np.isnan(ranking.rank))
+
+
+def _fits_of(ranking: Ranking, row: int, wanted: Array) -> list[Fit]:
+    """One schedule's fits of the wanted models, from the best down."""
+    piece = next(piece for piece in ranking.pieces if row in piece.rows)
+    own = int(np.flatnonzero(piece.rows == row)[0])
+    return [piece.fits[k].row(own) for k in np.argsort(ranking.place[row]) if wanted[k]]
+
+
+def _line_of(result: Analysis, name: str) -> dict[str, Any]:
+    """A curve's line in every figure of a result. Those that win most often get the clearest colours."""
+    return {**line(list(result.tables["wins"]["model"]).index(name)), "label": text(name)}
 
 
 def _fine(fit: Fit) -> Array:
-    return np.linspace(fit.data.age[0], fit.data.age[-1] + fit.data.width[-1], 400)
+    return np.linspace(fit.data.age[0], fit.data.age[-1] + fit.data.width[-1], 200)
 
 
-def _observed(ax: Axes, fit: Fit, row: int) -> tuple[Array, Array]:
+def _observed(ax: Axes, fit: Fit) -> tuple[Array, Array]:
     data = fit.data
-    x, rates = data.age + data.width / 2, np.where(data.seen[row], data.rates[row], np.nan)
-    reach = np.where(data.width > 1, data.width / 2, np.nan) if (data.width > 1).any() else None
-    ax.errorbar(x, rates, xerr=reach, fmt="o", color=INK, elinewidth=0.7, markersize=3, label="observed", zorder=5)
+    x, rates = data.age + data.width / 2, np.where(data.seen[0], data.rates[0], np.nan)
+    ax.plot(x, rates, "o", color=INK, markersize=2.5, label="observed", zorder=5)
+    if (grouped := data.width > 1).any():
+        ax.hlines(rates[grouped], data.age[grouped], (data.age + data.width)[grouped], color=INK, linewidth=0.7)
     return x, rates
 
 
-def _label(fit: Fit, row: int) -> str:
-    return text(fit.model.curve.name) + " (extrapolated)" * (fit.status[row] == "extrapolated")
+def _name(fit: Fit) -> str:
+    return text(fit.model.curve.name) + f" ({fit.status[0].replace('_', ' ')})" * (fit.status[0] != "ok")
 
 
-def _draw_fit(row: int, fits: list[Fit], ax: Axes) -> Axes:
-    best, fine = fits[0].row(row), _fine(fits[0])
-    x, rates = _observed(ax, best, 0)
+def _draw_fit(result: Analysis, row: int, wanted: Array, ax: Axes) -> Axes:
+    fits = _fits_of(result.detail, row, wanted)
+    best, fine = fits[0], _fine(fits[0])
+    x, rates = _observed(ax, best)
+    if limits := rate_limits(result.detail.schedules.take(np.array([row]))):
+        ax.vlines(x, limits[0][0], limits[1][0], color=INK, linewidth=0.7)
     if best.resampled:
         ages, (_, lower, upper) = x, best.resampled["fitted"]
     else:
         ages, (_, lower, upper) = fine, best.band(Grid(fine, fine, np.arange(len(fine))))
     names = [fit.model.curve.name for fit in fits]
     for k, fit in enumerate([fit for fit in fits if fit.model.curve.traits.same_as not in names][:_CURVES]):
-        values = fit.model.curve.values(fine, fit.theta[[row]])[0]
-        ax.plot(fine, values, label=_label(fit, row), zorder=4 - k, **line(k))
+        values, style = fit.model.curve.values(fine, fit.theta)[0], _line_of(result, fit.model.curve.name)
+        ax.plot(fine, values, zorder=4 - k / _CURVES, linewidth=1 if k else 1.8, **style)
     # The band may flare at the ends, and should not set the scale.
     low, high = ax.get_ylim()
     top = np.nanmax(rates)
-    ax.fill_between(ages, lower[0], upper[0], color=COLOURS[0], alpha=0.18, linewidth=0)
+    shade(ax, ages, lower[0], upper[0], _BAND, "95% band of the best")
     ax.set_ylim(max(low, -0.15 * top), min(high, 1.35 * top))
-    legend(ax)
+    remark(ax, f"Best: {_name(best)}" if len(fits) > 1 else _name(best))
     ax.tick_params(labelbottom=False)
-    below = ax.inset_axes((0, -0.3, 1, 0.24), sharex=ax)
+    below = ax.inset_axes(STRIP, sharex=ax)
     residuals = rates - best.fitted()[0]
     below.axhline(0, color=FAINT, linewidth=0.8)
-    below.vlines(x, 0, residuals, color=COLOURS[0], linewidth=1.5)
+    below.vlines(x, 0, residuals, color=_line_of(result, names[0])["color"], linewidth=1.5)
     reach = 1.15 * max(np.nanmax(np.abs(residuals)), 1e-4 * top)
     below.set(ylim=(-reach, reach), ylabel="Residual")
     below.yaxis.set_major_locator(MaxNLocator(3, symmetric=True))
@@ -91,26 +108,59 @@ def _draw_fit(row: int, fits: list[Fit], ax: Axes) -> Axes:
 
 
 def fit(result: Analysis) -> list[Panel]:
-    return [Panel(name, AGE, RATE, partial(_draw_fit, row, fits), (3.9, 3.7)) for name, row, fits in _ranked(result)]
+    names, drawn = labels_of(result.keys), _drawn(result.detail)
+    return [
+        Panel(names[row], AGE, RATE, partial(_draw_fit, result, int(row), drawn[row]), (3.9, 3.5))
+        for row in np.flatnonzero(drawn.any(axis=1))
+    ]
 
 
-def _draw_humps(row: int, fit: Fit, ax: Axes) -> None:
-    curve, x = fit.model.curve, _fine(fit)
-    assert curve.traits.humps
-    _observed(ax, fit, row)
-    parts = curve.traits.humps(x, *fit.theta[row])
-    ax.plot(x, sum(parts), label=_label(fit, row), **line(0))
-    for k, (label, part) in enumerate(zip(("earlier hump", "later hump"), parts, strict=True), 1):
-        ax.plot(x, part, label=label, **line(k))
-        ax.fill_between(x, part, color=COLOURS[k], alpha=0.12, linewidth=0)
-    legend(ax)
+def has_two_humps(earlier: Array, later: Array) -> Array:
+    """Whether the sum of two parts, each (schedules, ages), shows both: as two peaks, or a peak and a shoulder.
+
+    A mixture often spends its second part on a skew or a tail, which is no hump.
+    """
+    curve, rows = earlier + later, np.arange(len(earlier))
+    peak, tops = curve.max(axis=1), np.stack([earlier.argmax(axis=1), later.argmax(axis=1)])
+    heights, own = curve[rows, tops], np.stack([earlier.max(axis=1), later.max(axis=1)])
+    distinct = ((own > heights / 2) & (heights >= _LEAST_HUMP * peak)).all(axis=0)
+    along = ratio(np.arange(curve.shape[1]) - tops[0, :, None], (tops[1] - tops[0])[:, None])
+    chord = heights[0, :, None] + along * (heights[1] - heights[0])[:, None]
+    hollow = np.where((along > 0) & (along < 1), chord - curve, 0).max(axis=1)
+    return distinct & (hollow >= _LEAST_HOLLOW * peak)
 
 
-def humps(result: Analysis) -> list[Panel]:
-    mixtures = (
-        (name, row, [fit for fit in fits if fit.model.curve.traits.humps]) for name, row, fits in _ranked(result)
-    )
-    return [Panel(name, AGE, RATE, partial(_draw_humps, row, fits[0])) for name, row, fits in mixtures if fits]
+def _parts(fit: Fit) -> Any:
+    assert fit.model.curve.traits.humps
+    with np.errstate(all="ignore"):
+        return fit.model.curve.traits.humps(_fine(fit), *fit.theta.T[:, :, None])
+
+
+def _draw_humps(result: Analysis, row: int, wanted: Array, ax: Axes) -> None:
+    (fit,) = _fits_of(result.detail, row, wanted)
+    x, parts = _fine(fit), [part[0] for part in _parts(fit)]
+    _observed(ax, fit)
+    ax.plot(x, sum(parts), **_line_of(result, fit.model.curve.name))
+    for label, part, colour in zip(("earlier hump", "later hump"), parts, (COLOURS[4], _BAND), strict=True):
+        ax.fill_between(x, part, color=colour, alpha=0.3, linewidth=0, label=label)
+    if fit.status[0] != "ok":
+        remark(ax, _name(fit))
+
+
+def humps(result: Analysis, most_rank: float = np.inf) -> list[Panel]:
+    """The schedules whose best mixture shows two humps, and has at most this rank."""
+    ranking: Ranking = result.detail
+    mixtures = _drawn(ranking) & [bool(model.curve.traits.humps) for model in ranking.models]
+    places = np.where(mixtures, ranking.place, np.inf)
+    best = (places == places.min(axis=1, keepdims=True)) & (places < most_rank)
+    for piece in ranking.pieces:
+        for k in np.flatnonzero(best[piece.rows].any(axis=0)):
+            best[piece.rows, k] &= has_two_humps(*_parts(piece.fits[k]))
+    names = labels_of(result.keys)
+    return [
+        Panel(names[row], AGE, RATE, partial(_draw_humps, result, int(row), best[row]))
+        for row in np.flatnonzero(best.any(axis=1))
+    ]
 
 
 def parameters(result: Analysis) -> list[Panel]:
@@ -120,21 +170,21 @@ def parameters(result: Analysis) -> list[Panel]:
     (key, middles), model = dated, result.tables["wins"]["model"][0]
     table = parameter_table(result.detail, result.detail.only(model))
     table.loc[table["status"] == "extrapolated", ["estimate", "lower", "upper"]] = np.nan
-    others = [other for other in result.keys if other != key]
+    others, colour = [other for other in result.keys if other != key], _line_of(result, model)["color"]
 
     def draw(rows: Rows, ax: Axes) -> None:
         time = middles(rows[key])
-        time_line(ax, time, rows["estimate"], **line(0))
+        time_line(ax, time, rows["estimate"], color=colour)
         limits = ax.get_ylim()
-        ax.vlines(time, rows["lower"], rows["upper"], color=COLOURS[0], alpha=0.25, linewidth=2)
+        ax.vlines(time, rows["lower"], rows["upper"], color=colour, alpha=0.25, linewidth=2)
         if len(time) > _LONG_SERIES:
             ax.set_ylim(limits)
 
     panels = []
-    for _, rows in by_keys(table, [*others, "parameter"]):
-        name = labels_of(rows.first(others))[0]
-        label = f"{model}: {rows['parameter'][0]}"
-        panels.append(Panel(name, time_label(key), label, partial(draw, rows), (3.9, 2.4), group=name))
+    for name, own in by_keys(table, others):
+        for parameter in dict.fromkeys(own["parameter"]):
+            rows, label = own.where("parameter", parameter), f"{model}: {parameter}"
+            panels.append(Panel(name, time_label(key), label, partial(draw, rows), (3.9, 2.4), group=name))
     return panels
 
 
@@ -143,8 +193,9 @@ def wins(result: Analysis) -> list[Panel]:
     table = table[table["wins"] > 0].iloc[::-1]
 
     def draw(ax: Axes) -> None:
-        bars = ax.barh([text(name) for name in table["model"]], 100 * table["share"], color=COLOURS[0])
+        colours = [_line_of(result, name)["color"] for name in table["model"]]
+        bars = ax.barh([text(name) for name in table["model"]], 100 * table["share"], color=colours)
         ax.bar_label(bars, [f"{count:,}" for count in table["wins"]], padding=2, fontsize=8)
-        ax.margins(x=0.12)
+        ax.margins(x=0.18)
 
-    return [Panel("How often each curve is best", "Share of schedules (%)", "", draw)] * (len(table) > 0)
+    return [Panel("", "Schedules fitted best (%)", "", draw, listed(len(table)))] * (len(table) > 0)

@@ -15,8 +15,21 @@ from natality.errors import InputError
 from natality.methods.cohorts.conversion import cohorts_of
 from natality.methods.cohorts.forecast import Known
 from natality.methods.cohorts.projection import projected
-from natality.views.plots.cohorts import CHILDREN, period_totals
-from natality.views.plots.panels import AGE, COLOURS, INK, RATE, Panel, Rows, by_keys, legend, time_line, whole_ticks
+from natality.views.plots.cohorts import period_totals
+from natality.views.plots.panels import (
+    AGE,
+    CHILDREN,
+    COLOURS,
+    INK,
+    RATE,
+    TFR,
+    Panel,
+    Rows,
+    by_keys,
+    remark,
+    time_line,
+    whole_ticks,
+)
 
 _INNER_LEVELS = (80, 50)
 _SHADES = ("#D6E8F3", "#ADD2E6", "#80B8D8")  # from the outer band inwards
@@ -28,8 +41,8 @@ def _band(ax: Axes, x: Array, lower: Array, upper: Array, level: float, depth: i
         ax.fill_between(x, lower, upper, color=shade, linewidth=0, label=f"{level:g}%")
 
 
-def _forecast(ax: Axes, x: Array, values: Array, label: str = "forecast") -> None:
-    ax.plot(x, values, color=COLOURS[0], linestyle="--", marker="o" if len(x) == 1 else None, label=label)
+def _forecast(ax: Axes, x: Array, values: Array) -> None:
+    ax.plot(x, values, color=COLOURS[0], linestyle="--", marker="o" if len(x) == 1 else None, label="forecast")
 
 
 def _observed(known: Known, case: int) -> Batch:
@@ -56,9 +69,8 @@ def fan(result: Analysis) -> list[Panel]:
         for depth, level in enumerate([plan.level, *(each for each in _INNER_LEVELS if each < plan.level)]):
             _, lower, upper = projected(known.cases.take(np.array([case])), plan.method, level).tfr[:, 0, : len(years)]
             _band(ax, years, lower, upper, level, depth)
-        legend(ax)
 
-    return _panels(result, "summary", "Year", "Total fertility (births per woman)", draw)
+    return _panels(result, "summary", "Year", TFR, draw)
 
 
 def cohorts(result: Analysis) -> list[Panel]:
@@ -73,7 +85,6 @@ def cohorts(result: Analysis) -> list[Panel]:
         _band(ax, born, rows["ccf_lower"], rows["ccf_upper"], known.plan.level)
         ax.set_ylim(bottom=0)
         whole_ticks(ax)
-        legend(ax)
 
     return _panels(result, "cohorts", "Year of birth", CHILDREN, draw)
 
@@ -86,10 +97,10 @@ def rates(result: Analysis) -> list[Panel]:
         first = np.ceil(start).astype(int) - cases.ages[0]
         now = np.add.reduceat(cases.past[case, -1, : first[-1] + int(width[-1])], first) / width[last]
         age = start + width[last] / 2
-        ax.plot(age, now, color=INK, label=f"observed, {cases.origin[case]}")
-        _forecast(ax, age, rows["rate"][last], f"forecast, {years.max()}")
+        ax.plot(age, now, color=INK, label="observed")
+        _forecast(ax, age, rows["rate"][last])
         _band(ax, age, rows["lower"][last], rows["upper"][last], known.plan.level)
         ax.set_ylim(bottom=0)
-        legend(ax)
+        remark(ax, f"Observed in {cases.origin[case]}, and forecast for {years.max()}")
 
     return _panels(result, "rates", AGE, RATE, draw)

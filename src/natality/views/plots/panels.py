@@ -1,6 +1,5 @@
 """Small multiples: a figure is a list of panels, each of which draws itself on one axes."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from natality.core.arrays import Array, frame_ids, split_rows
@@ -21,12 +19,16 @@ DASHES = ("-", "--", "-.", ":")
 INK, FAINT = "#222222", "#BBBBBB"
 RATE = "Births per woman per year"
 AGE = "Age (years)"
-PANEL = (3.9, 3.0)
+CHILDREN = "Children per woman"
+TFR = "Total fertility (births per woman)"
+PANEL = (3.9, 2.9)
+STRIP = (0, -0.3, 1, 0.24)  # where residuals go, in units of their panel
+_SERIES = 5  # periods from which figures are drawn over time
 _MARKED = 15  # a series of fewer points shows each
 _BREAK = 1.5  # times the usual step, at which a period counts as missing
 STYLE: dict[Any, Any] = {
     "font.size": 9,
-    "axes.titlesize": 10,
+    "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -47,10 +49,11 @@ class Panel:
     draw: Callable[[Axes], Axes | None]
     size: tuple[float, float] = PANEL
     group: str | None = None  # panels of one group are shown together or not at all
+    colours: str = ""  # what the colours of its last collection stand for, if they need a scale
 
     def show(self, ax: Axes) -> None:
         bottom = self.draw(ax) or ax
-        ax.set_title(text(self.title, 44))
+        ax.set_title(text(self.title, 40))
         bottom.set_xlabel(text(self.x))
         ax.set_ylabel(text(self.y))
 
@@ -63,16 +66,36 @@ def text(label: object, most: int = 60) -> str:
 
 
 def line(k: int) -> dict[str, Any]:
-    return {"color": COLOURS[k % len(COLOURS)], "linestyle": DASHES[k % len(DASHES)]}
+    return {"color": COLOURS[k % len(COLOURS)], "linestyle": DASHES[(k + k // len(COLOURS)) % len(DASHES)]}
 
 
-def legend(ax: Axes, **options: Any) -> None:
-    """A legend, with room made for it above the data."""
-    entries = len(ax.get_legend_handles_labels()[1])
-    columns = 1 if entries < 3 else 2 if entries < 5 else 3
+def order_line(order: str) -> dict[str, Any]:
+    """A birth order's line, which is the same whichever other orders a panel has."""
+    number = order.rstrip("+")
+    if number.isdigit():
+        return {**line(int(number) - 1), "label": f"order {order}"}
+    return {"color": INK, "label": "all births"} if order == "all" else {"color": FAINT, "label": text(order)}
+
+
+def shade(ax: Axes, x: Array, lower: Array, upper: Array, colour: str, label: str = "95% limits") -> None:
+    ax.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0, label=label)
+
+
+def headroom(ax: Axes, lines: int) -> None:
+    """Make room above the data for some lines of text."""
     low, high = ax.get_ylim()
-    ax.set_ylim(low, high + (high - low) * (0.04 + 0.11 * -(-entries // columns)))
-    ax.legend(**{"loc": "upper right", "ncols": columns, "borderaxespad": 0, "columnspacing": 1, **options})
+    ax.set_ylim(low, high + (high - low) * (0.03 + 0.09 * lines))
+
+
+def remark(ax: Axes, words: str) -> None:
+    """What holds for this panel alone, and so cannot go in the legend."""
+    ax.annotate(words, (0, 1), (5, 0), xycoords="axes fraction", textcoords="offset points", va="top", fontsize=8)
+    headroom(ax, 1)
+
+
+def listed(names: int) -> tuple[float, float]:
+    """The size of a panel that has so many names down its side."""
+    return PANEL[0], max(1.6, 0.17 * names + 0.9)
 
 
 def whole_ticks(ax: Axes) -> None:
@@ -103,6 +126,12 @@ class Rows:
     def first(self, columns: Sequence[str]) -> pd.DataFrame:
         return self._table.iloc[self._rows[:1]][[_column(self._table, name) for name in columns]]
 
+    def where(self, column: str, value: object) -> "Rows":
+        return Rows(self._table, self._rows[self[column] == value])
+
+    def limits(self, column: str) -> list[Array]:
+        return [self[f"{column}_{end}"] for end in ("lower", "upper") if f"{column}_{end}" in self]
+
     def __contains__(self, column: str) -> bool:
         return column in self._table
 
@@ -117,22 +146,31 @@ def over_time(keys: pd.DataFrame) -> tuple[str, Callable[[Array], Array]] | None
     return key, lambda labels: np.array([sum(months_of(key, label)) / 24 - shift for label in labels])
 
 
+def is_series(keys: pd.DataFrame) -> bool:
+    key = period_key(keys)
+    return key is not None and keys[key].nunique() >= _SERIES
+
+
 def time_label(key: str) -> str:
     return "Years from the survey" if key == WINDOWS else "Year of birth" if key == "cohort" else "Year"
 
 
-def time_line(ax: Axes, time: Array, values: Array, **style: Any) -> None:
-    """A series in time, broken where periods are missing."""
+def time_line(ax: Axes, time: Array, values: Array, limits: Sequence[Array] = (), **style: Any) -> None:
+    """A series in time, broken where periods are missing. ``limits`` are its lower and upper ones."""
     order = np.argsort(time)
-    time, values = time[order], values[order].astype(float)
-    steps = np.diff(time)
+    steps = np.diff(time[order])
     gaps = np.flatnonzero(steps > _BREAK * np.median(steps if len(steps) else 1)) + 1
-    ax.plot(
-        np.insert(time, gaps, np.nan),
-        np.insert(values, gaps, np.nan),
-        marker="o" if len(time) < _MARKED else None,
-        **style,
-    )
+    x, y, *ends = (np.insert(each[order].astype(float), gaps, np.nan) for each in (time, values, *limits))
+    known = np.pad(~np.isnan(y), 1)
+    # A point without neighbours has no line to show it.
+    marked = known[1:-1] & ((known.sum() < _MARKED) | ~(known[:-2] | known[2:]))
+    ax.plot(x, y, marker="o" if marked.any() else None, markevery=marked.tolist(), **style)
+    if ends:
+        lower, upper = np.where(np.isnan(y), np.nan, ends)
+        if known.sum() < _MARKED:
+            ax.vlines(x, lower, upper, color=style["color"], linewidth=1)
+        else:
+            shade(ax, x, lower, upper, style["color"], "")
     whole_ticks(ax)
 
 
@@ -144,25 +182,3 @@ def sample(panels: Sequence[Panel], most: int) -> list[Panel]:
     members = list(groups.values())
     count = min(len(members), max(1, most // len(members[0])))
     return [panel for k in np.linspace(0, len(members) - 1, count).round().astype(int) for panel in members[k]]
-
-
-def lay_out(figure: Figure, panels: Sequence[Panel], total: int, resize: bool) -> None:
-    columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3 if len(panels) <= 9 else 4
-    rows = -(-len(panels) // columns)
-    if resize:
-        scale = 1.35 if len(panels) == 1 else 1
-        figure.set_size_inches(panels[0].size[0] * columns * scale, panels[0].size[1] * rows * scale)
-    for k, panel in enumerate(panels):
-        panel.show(figure.add_subplot(rows, columns, k + 1))
-    if total > len(panels):
-        figure.supxlabel(f"{len(panels)} of {total:,} panels, evenly spaced; --where chooses others", fontsize=8)
-    settle(figure)
-
-
-def settle(figure: Figure) -> None:
-    """A residual strip moves with its panel, so the layout needs a second pass to leave room for its label."""
-    engine = figure.get_layout_engine() if isinstance(figure, Figure) else None
-    if engine and any(ax.child_axes for ax in figure.axes):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            engine.execute(figure)

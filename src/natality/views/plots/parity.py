@@ -1,47 +1,57 @@
 """Figures of birth orders and family sizes."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from natality.core.analysis import Analysis
+from natality.core.arrays import Array
+from natality.core.batch import UNSOUND
 from natality.core.keys import labels_of
 from natality.views.plots.panels import (
     AGE,
     COLOURS,
     INK,
     RATE,
+    TFR,
     Panel,
     Rows,
     by_keys,
-    legend,
+    is_series,
     line,
+    listed,
+    order_line,
     over_time,
     text,
     time_label,
     time_line,
 )
 
-_SERIES = 5  # periods from which ratios are drawn over time
 _VISIBLE = 0.05  # percent
+_SHARE = "Share of women (%)"
+_NOT_DRAWN = ["incomplete", "inconsistent_orders", "short_history", "no_data", *UNSOUND]  # in a series
+
+
+def _with_status(name: str, rows: Rows) -> str:
+    status = rows["status"][0]
+    return f"{name} ({status.replace('_', ' ')})".strip() if status in _NOT_DRAWN else name
 
 
 def _draw_curves(rows: Rows, ax: Axes) -> None:
     orders, x = rows["order"], rows["age"] + rows["width"] / 2
-    for k, order in enumerate(dict.fromkeys(orders)):
+    for order in dict.fromkeys(orders):
         observed, fitted = (rows[name][orders == order] for name in ("observed", "fitted"))
-        style, plain = line(k), np.isnan(fitted).all()
+        style, plain = order_line(order), np.isnan(fitted).all()
         ax.plot(
             x[orders == order],
             observed if plain else fitted,
-            label=f"order {order}",
             **style,
             linewidth=0.8 if plain else 1.5,
         )
         ax.plot(x[orders == order], observed, "o", color=style["color"], markersize=2.2)
     ax.set_ylim(bottom=0)
-    legend(ax)
 
 
 def curves(result: Analysis) -> list[Panel]:
@@ -67,38 +77,62 @@ def _draw_ppr(rows: Rows, ax: Axes) -> None:
         None if errors is None else errors[:, closed],
         marker="o",
         capsize=2,
-        label="adjusted",
+        label="adjusted" * ("ppr_unadjusted" in rows),
         **line(0),
     )
     ax.set_ylim(0, max(1.03, ax.get_ylim()[1]))
     if "ppr_unadjusted" in rows:
         ax.plot(steps, rows["ppr_unadjusted"][closed], marker="s", label="unadjusted", **line(1))
-        ax.legend(loc="lower left")
+
+
+def _over_time(result: Analysis, table: str, y: str, draw: Callable[[Array, Array, Rows, Axes], None]) -> list[Panel]:
+    """A panel for each series. ``draw`` gets the rows' times, and which of them can be believed."""
+    dated = over_time(result.keys)
+    assert dated
+    key, middles = dated
+
+    def sound(rows: Rows) -> Array:
+        return ~np.isin(rows["status"], _NOT_DRAWN)
+
+    def show(rows: Rows, ax: Axes) -> None:
+        draw(middles(rows[key]), sound(rows), rows, ax)
+
+    series = by_keys(result.tables[table], [other for other in result.keys if other != key])
+    return [Panel(name, time_label(key), y, partial(show, rows)) for name, rows in series if sound(rows).any()]
+
+
+def by_order(result: Analysis, column: str, y: str) -> list[Panel]:
+    """A column of the table of orders over time."""
+
+    def draw(time: Array, sound: Array, rows: Rows, ax: Axes) -> None:
+        values, orders = np.where(sound, rows[column], np.nan), rows["order"]
+        for order in dict.fromkeys(orders[~np.isnan(values)]):
+            style = order_line(order) | ({"label": f"{int(order) - 1}→{order}"} if column == "ppr" else {})
+            time_line(ax, time[orders == order], values[orders == order], **style)
+        if column != "mean_age":
+            ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
+
+    return _over_time(result, "orders", y, draw)
+
+
+def sizes_over_time(result: Analysis) -> list[Panel]:
+    def draw(time: Array, sound: Array, rows: Rows, ax: Axes) -> None:
+        shares, children = np.where(sound, 100 * rows["probability"], np.nan), rows["children"]
+        for k, number in enumerate(dict.fromkeys(children)):
+            label = {"0": "childless", "1": "1 child"}.get(number, f"{number} children")
+            time_line(ax, time[children == number], shares[children == number], label=label, **line(k))
+        ax.set_ylim(bottom=0)
+
+    return _over_time(result, "sizes", _SHARE, draw)
 
 
 def ppr(result: Analysis) -> list[Panel]:
     y = "Parity progression ratio"
-    dated = over_time(result.keys)
-    if not dated or result.keys[dated[0]].nunique() < _SERIES:
-        return [
-            Panel(name, "Progression (children)", y, partial(_draw_ppr, rows))
-            for name, rows in by_keys(result.tables["orders"], list(result.keys))
-        ]
-    key, middles = dated
-
-    def draw(rows: Rows, ax: Axes) -> None:
-        time, values = middles(rows[key]), np.where(rows["status"] == "incomplete", np.nan, rows["ppr"])
-        for k, order in enumerate(filter(str.isdigit, dict.fromkeys(rows["order"]))):
-            own = rows["order"] == order
-            time_line(ax, time[own], values[own], label=f"{int(order) - 1}→{order}", **line(k))
-        ax.set_ylim(bottom=0)
-        legend(ax, ncols=4)
-
-    series = by_keys(result.tables["orders"], [other for other in result.keys if other != key])
+    if is_series(result.keys):
+        return by_order(result, "ppr", y)
     return [
-        Panel(name, time_label(key), y, partial(draw, rows))
-        for name, rows in series
-        if (rows["status"] != "incomplete").any()
+        Panel(_with_status(name, rows), "Progression (children)", y, partial(_draw_ppr, rows))
+        for name, rows in by_keys(result.tables["orders"], list(result.keys))
     ]
 
 
@@ -120,9 +154,9 @@ def _draw_sizes(rows: Rows, ax: Axes) -> None:
 def sizes(result: Analysis) -> list[Panel]:
     return [
         Panel(
-            name + " (incomplete)" * (rows["status"][0] == "incomplete"),
+            _with_status(name, rows),
             "Number of children",
-            "Share of women (%)",
+            _SHARE,
             partial(_draw_sizes, rows),
         )
         for name, rows in by_keys(result.tables["sizes"], list(result.keys))
@@ -131,7 +165,7 @@ def sizes(result: Analysis) -> list[Panel]:
 
 
 def tempo(result: Analysis) -> list[Panel]:
-    summary, y = result.tables["summary"], "Total fertility (births per woman)"
+    summary, y = result.tables["summary"], TFR
     if "tfr_unadjusted" not in summary:
         return []
     dated = over_time(result.keys)
@@ -139,8 +173,8 @@ def tempo(result: Analysis) -> list[Panel]:
     def series(rows: Rows, ax: Axes) -> None:
         assert dated
         for k, (name, label) in enumerate((("tfr_unadjusted", "observed"), ("tfr", "tempo-adjusted"))):
-            time_line(ax, dated[1](rows[dated[0]]), rows[name], label=label, **line(k))
-        legend(ax)
+            values = np.where(np.isin(rows["status"], _NOT_DRAWN), np.nan, rows[name])
+            time_line(ax, dated[1](rows[dated[0]]), values, label=label, **line(k))
 
     def pair(rows: Rows, ax: Axes) -> None:
         bars = ax.bar(
@@ -170,5 +204,4 @@ def dendrogram(result: Analysis) -> list[Panel]:
         shape = {"p": 30, "truncate_mode": "lastp", "orientation": "right", "leaf_font_size": 8, "leaf_rotation": 0}
         hierarchy.dendrogram(tree, ax=ax, leaf_label_func=label, link_color_func=lambda _: COLOURS[0], **shape)
 
-    height = max(3.0, 0.16 * min(30, len(names)) + 0.8)
-    return [Panel("Likeness of PPRs and mean ages", "Distance (standard deviations)", "", draw, (3.9, height))]
+    return [Panel("Likeness by birth order", "Distance (standard deviations)", "", draw, listed(min(30, len(names))))]

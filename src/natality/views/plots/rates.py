@@ -3,64 +3,85 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from natality.core.analysis import Analysis
-from natality.core.arrays import Array
 from natality.core.batch import Batch
 from natality.core.keys import labels_of
+from natality.core.limits import NORMAL_REACH, Limits, on_log_scale, t_reach
 from natality.views.plots.panels import (
     AGE,
+    CHILDREN,
     FAINT,
-    INK,
     RATE,
+    TFR,
     Panel,
     Rows,
     by_keys,
-    legend,
     line,
+    order_line,
     over_time,
-    text,
+    shade,
     time_label,
     time_line,
 )
 
 
-def steps(ax: Axes, age: Array, width: Array, values: Array, **style: object) -> None:
-    ax.plot(np.stack([age, age + width], axis=1).ravel(), np.repeat(values, 2), **style)  # type: ignore[arg-type]
+def rate_limits(schedules: Batch) -> Limits | None:
+    """The 95% limits of a survey's rates, worked out as those of its TFR are. A rate without births has none."""
+    if "se" not in schedules.extras:
+        return None
+    se, clusters = schedules.extras["se"], schedules.summary.get("clusters")
+    reach = NORMAL_REACH * se if clusters is None else t_reach(se, clusters[:, None] - 1)
+    return on_log_scale(schedules.rates, np.where(se > 0, reach, np.nan))
+
+
+def rates_with_limits(result: Analysis) -> pd.DataFrame:
+    table, limits = result.tables["rates"], rate_limits(result.detail)
+    if limits is None:
+        return table
+    lower, upper = (each[result.detail.present] for each in limits)
+    return table.assign(rate_lower=lower, rate_upper=upper)
 
 
 def _schedule(rows: Rows, ax: Axes) -> None:
-    orders = rows["order"] if "order" in rows else np.full(len(rows["age"]), "all")
-    for k, order in enumerate(dict.fromkeys(orders)):
-        age, width, rate = (rows[name][orders == order] for name in ("age", "width", "rate"))
-        style = {**({"color": INK} if order == "all" else line(k - ("all" in orders))), "label": text(order)}
-        if np.median(width) > 1:
-            steps(ax, age, width, rate, **style)
-        else:
-            ax.plot(age + width / 2, rate, **style)
+    orders = rows["order"].astype(str) if "order" in rows else np.full(len(rows["age"]), "all")
+    for order in dict.fromkeys(orders):
+        own = orders == order
+        age, width = rows["age"][own], rows["width"][own]
+        x, figures = age + width / 2, [each[own] for each in (rows["rate"], *rows.limits("rate"))]
+        if np.median(width) > 1:  # a step for each group
+            x, figures = np.stack([age, age + width], axis=1).ravel(), [np.repeat(each, 2) for each in figures]
+        style = order_line(order) if "order" in rows else {**line(0), "label": "rate" * (len(figures) > 1)}
+        rate, *limits = figures
+        ax.plot(x, rate, **style)
+        if limits:
+            shade(ax, x, limits[0], limits[1], style["color"])
     ax.set_ylim(bottom=0)
-    if "order" in rows:
-        legend(ax, title="Birth order", title_fontsize=8)
 
 
 def rates(result: Analysis) -> list[Panel]:
     keys = [key for key in result.keys if key != "order"]
-    return [Panel(name, AGE, RATE, partial(_schedule, rows)) for name, rows in by_keys(result.tables["rates"], keys)]
+    return [Panel(name, AGE, RATE, partial(_schedule, rows)) for name, rows in by_keys(rates_with_limits(result), keys)]
 
 
-def trend(result: Analysis) -> list[Panel]:
+def trend(result: Analysis, column: str = "tfr", label: str = "") -> list[Panel]:
+    """A column of the summary over time, with its limits, where the status is ok."""
     if not (dated := over_time(result.keys)):
         return []
     key, middles = dated
+    label = label or (CHILDREN if result.detail.is_cohort else TFR)
 
     def draw(rows: Rows, ax: Axes) -> None:
-        time_line(ax, middles(rows[key]), np.where(rows["status"] == "ok", rows["tfr"], np.nan), **line(0))
-        ax.set_ylim(bottom=0)
+        values = np.where(rows["status"] == "ok", rows[column], np.nan)
+        time_line(ax, middles(rows[key]), values, rows.limits(column), **line(0))
+        if column == "tfr":
+            ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
 
     series = by_keys(result.tables["summary"], [other for other in result.keys if other != key])
     return [
-        Panel(name, time_label(key), "Total fertility (births per woman)", partial(draw, rows))
+        Panel(name, time_label(key), label, partial(draw, rows))
         for name, rows in series
         if (rows["status"] == "ok").sum() > 1
     ]
@@ -83,6 +104,5 @@ def graduation(result: Analysis) -> list[Panel]:
             label="single years",
             **line(0),
         )
-        legend(ax)
 
     return [Panel(name, AGE, RATE, partial(draw, row)) for row, name in enumerate(labels_of(result.keys))]

@@ -12,7 +12,7 @@ from natality.methods.first_birth.checks import model_curve
 from natality.methods.first_birth.estimate import Estimate
 from natality.methods.first_birth.group import Group
 from natality.methods.first_birth.tables import kaplan_meier
-from natality.views.plots.panels import INK, Panel, legend, line
+from natality.views.plots.panels import INK, Panel, line
 
 _POINTS = 30  # more times than this are drawn as steps
 _WATCHED = 0.99  # of the women: the axis ends when no more are left
@@ -47,8 +47,7 @@ def _draw_fit(group: Group, fit: Estimate, ax: Axes) -> None:
         ax.axhline(
             100 * early.with_others(fit.design.split(fit.theta)[1]), label="fecund share", linewidth=1, **line(1)
         )
-    ax.set_ylim(0, 102)
-    ax.legend(loc="lower right")
+    ax.set(ylim=(0, 102), yticks=range(0, 101, 20))
 
 
 def _draw_risk(_: Group, fit: Estimate, ax: Axes) -> None:
@@ -56,7 +55,6 @@ def _draw_risk(_: Group, fit: Estimate, ax: Axes) -> None:
     times = times[times <= max(times[-1] - fit.design.gestation, times[1])]
     ax.plot(times, fit.typical().average_risk(times), label="average among fecund women", **line(0))
     ax.set_ylim(bottom=0)
-    legend(ax)
 
 
 def _panels(result: Analysis, y: str, draw: Callable[[Group, Estimate, Axes], None]) -> list[Panel]:

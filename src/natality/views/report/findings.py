@@ -1,161 +1,190 @@
 """The main results in plain words. Only rows whose status allows it are spoken of."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from natality.core.analysis import Analysis
-from natality.core.batch import UNSOUND
-from natality.core.keys import labels_of
+from natality.core.batch import FERTILE_FROM, FERTILE_TO, UNSOUND, Batch
 from natality.errors import plural
+from natality.methods.census.estimates import VERDICTS
 from natality.methods.first_birth.group import POOR_FIT
+from natality.views.report.headings import METHODS, status_words
+from natality.views.report.series import FEW, Series, with_status
+from natality.views.report.wording import Measure, course, courses, extremes, figure, joined, lead
 
-FEW = 3  # up to this many populations are spoken of one by one
 _GOOD_IGF, _FAIR_IGF = 95, 90
+_AHEAD = 10  # years: the forecast that is put in words
+_MARITAL = "no TFR of all women"  # how the notes mark rates that count from a date such as the marriage
+
+_TFR = Measure("tfr", "total fertility", ".2f", " births per woman", 0.02, in_full=True)
+_COMPLETED = Measure("tfr", "completed fertility", ".2f", " children per woman", 0.02)
+_MEAN_AGE = Measure("mean_age", "the mean age at birth", ".1f", " years", 0.15)
+_CHILDLESS = Measure("childless", "the share remaining childless", ".1%", least_change=0.005)
 
 
-def _named(result: Analysis, table: pd.DataFrame) -> list[tuple[str, pd.Series]]:
-    keys = table.iloc[:, : result.keys.shape[1]]
-    return list(zip(labels_of(keys), (row for _, row in table.iterrows()), strict=True))
+def is_marital(result: Analysis) -> bool:
+    return any(_MARITAL in note for note in result.notes)
 
 
-def _lead(name: str, sentence: str) -> str:
-    return f"{name}: {sentence}" if name else sentence[0].upper() + sentence[1:]
+def spans_fertile_ages(schedules: Batch) -> bool:
+    # Ages reached during the year start and end half a year early.
+    return schedules.age.min() <= FERTILE_FROM + 1 and (schedules.age + schedules.width).max() >= FERTILE_TO - 0.5
 
 
-def _range(result: Analysis, table: pd.DataFrame, column: str, style: str) -> str:
-    ends = table.loc[[table[column].idxmin(), table[column].idxmax()]]
-    names = np.array(labels_of(table.iloc[:, : result.keys.shape[1]]), dtype=object)[
-        table.index.get_indexer(ends.index)
+def _sound(result: Analysis, name: str = "summary") -> Series:
+    return Series(result, with_status(result.tables[name]))
+
+
+def _left_out(table: pd.DataFrame, noun: str) -> list[str]:
+    counts = table["status"][table["status"] != "ok"].value_counts()
+    reasons = "; ".join(f"{status_words(status)}: {count:,}" for status, count in counts.items())
+    return [f"These findings leave out {counts.sum():,} of {plural(len(table), noun)} ({reasons})."] * bool(reasons)
+
+
+def name_of_sum(result: Analysis) -> str:
+    """A sum of rates is total fertility only if it is of all births, to all women, at all ages."""
+    schedules: Batch = result.detail
+    if not spans_fertile_ages(schedules):
+        return f"Sum of the rates at ages {schedules.age.min():g} up to {(schedules.age + schedules.width).max():g}"
+    if is_marital(result):
+        return "Sum of the rates since entry"
+    if "order" in result.keys and (result.keys["order"] != "all").any():
+        return "Sum of the rates"
+    return "Completed fertility" if schedules.is_cohort else "Total fertility"
+
+
+def level(result: Analysis, name: str = "") -> list[str]:
+    summary, lived = result.tables["summary"], result.detail.is_cohort
+    if "order" in result.keys and (summary["order"] == "all").any():
+        summary = summary[summary["order"] == "all"].drop(columns="order")
+        result = replace(result, keys=result.keys.drop(columns="order"))
+    series, name = Series(result, with_status(summary)), (name or name_of_sum(result)).lower()
+    total = replace(_COMPLETED if lived else _TFR, subject="the " * name.startswith("sum") + name)
+    return [*courses(series, total, _MEAN_AGE), *_left_out(summary, "cohort" if lived else "schedule")]
+
+
+def cohorts(result: Analysis) -> list[str]:
+    return course(_sound(result), _COMPLETED)
+
+
+def _commonest(sizes: pd.DataFrame) -> str:
+    children, share = sizes.loc[sizes["probability"].idxmax(), ["children", "probability"]]
+    if children.endswith("+"):  # an open class may be the largest only because it is wide
+        return f"The share with {children[:-1]} or more children is {share:.1%}."
+    return f"The commonest number of children is {children} ({share:.1%})."
+
+
+def families(result: Analysis, source: str, lived: bool) -> list[str]:
+    """Childlessness and family size, which only cohorts and fertility tables can give. ``source`` names which."""
+    series = _sound(result)
+    measure = _CHILDLESS if lived else replace(_CHILDLESS, subject="the share who would stay childless")
+    found = course(series, measure)
+    if len(series.members) <= FEW:
+        sizes = Series(result, Series(result, with_status(result.tables["sizes"])).latest())
+        commonest = [_commonest(sizes.table.iloc[rows]) for rows in sizes.members]
+        found = [f"{first} {second}" for first, second in zip(found, commonest, strict=True)]
+    if not found:
+        return [f"{source}, no family sizes can be given.", *_left_out(result.tables["summary"], "population")]
+    if len(found) > 1:
+        return [f"{source}. {sentence}" for sentence in found]
+    named = len(series.members) == 1 and series.name(0)
+    return [f"{source}. {found[0]}" if named else f"{source}: {found[0][0].lower()}{found[0][1:]}"]
+
+
+def first_births(result: Analysis) -> list[str]:
+    # The ages are sound even where the quanta are no distribution.
+    orders = with_status(result.tables["orders"], "ok", "not_a_distribution")
+    return course(
+        Series(result, orders[orders["order"] == "1"]), replace(_MEAN_AGE, subject="the mean age at first birth")
+    )
+
+
+def tempo(result: Analysis) -> list[str]:
+    series = Series(result, with_status(result.tables["summary"], "ok", "not_a_distribution").dropna(subset="tfr"))
+    adjusted = replace(_TFR, subject="total fertility adjusted for the changing timing of births")
+    if len(series.members) > FEW:
+        return [extremes(series, adjusted)]
+    return [
+        lead(
+            series.name(row),
+            f"{adjusted.subject} was {figure(series, adjusted, row)}{series.when(row)}, against "
+            f"{series.table['tfr_unadjusted'].iloc[row]:.2f} unadjusted. The adjustment is erratic in single years.",
+        )
+        for row in (rows[-1] for rows in series.members)
     ]
-    return " to ".join(f"{value:{style}} ({name})" for value, name in zip(ends[column], names, strict=True))
 
 
-def level(result: Analysis) -> list[str]:
-    summary = result.tables["summary"]
-    usable = summary[(summary["status"] == "ok") & (summary["tfr"] > 0)]
-    found = []
-    if len(usable) > FEW:
-        found.append(
-            f"Across {plural(len(usable), 'complete schedule')}, total fertility runs from "
-            f"{_range(result, usable, 'tfr', '.2f')} births per woman."
-        )
-        found.append(f"The mean age at birth runs from {_range(result, usable, 'mean_age', '.1f')} years.")
-    for name, row in _named(result, usable) if len(usable) <= FEW else ():
-        error = f" (standard error {row['se']:.2f})" if pd.notna(row.get("se")) else ""
-        found.append(
-            _lead(
-                name,
-                f"total fertility is {row['tfr']:.2f} births per woman{error}, at a mean age of "
-                f"{row['mean_age']:.1f} years.",
+def forecast(result: Analysis) -> list[str]:
+    summary, level = result.tables["summary"], result.detail.plan.level
+    ahead = summary[
+        summary["year"].isna() | (summary["year"] == summary["origin"] + min(_AHEAD, result.detail.plan.horizon))
+    ]
+    series = Series(replace(result, keys=ahead.iloc[:, : result.keys.shape[1] + 1]), with_status(ahead))
+    if len(series.members) > FEW:
+        width = (series.table["tfr_upper"] - series.table["tfr_lower"]).median()
+        years = plural(int((series.table["year"] - series.table["origin"]).max()), "year")
+        measure = replace(_TFR, subject=f"the forecast of total fertility {years} ahead")
+        found = [f"{extremes(series, measure)} Its {level:g}% prediction limits are typically {width:.2f} apart."]
+    else:
+        found = [
+            lead(
+                series.name(k),
+                f"from the years up to {row['origin']:.0f}, total fertility is forecast at {row['tfr']:.2f} in "
+                f"{row['year']:.0f} ({level:g}% prediction limits {row['tfr_lower']:.2f} to {row['tfr_upper']:.2f}).",
             )
-        )
-    unsound = summary["status"].isin(list(UNSOUND))
-    if unsound.any():
-        found.append(
-            f"The rates of {plural(int(unsound.sum()), 'schedule')} are implausible, or contradicted by the file "
-            "itself, so their totals are not given here."
-        )
-    if partial := int(((summary["status"] != "ok") & ~unsound).sum()):
-        found.append(f"Ages are missing in {plural(partial, 'schedule')}, whose totals are therefore not given here.")
-    return found
+            for k, row in enumerate(series.table.to_dict("records"))
+        ]
+    return found + _left_out(ahead, "forecast")
 
 
 def _quality(igf: float) -> str:
     return "good" if igf >= _GOOD_IGF else "fair" if igf >= _FAIR_IGF else "poor"
 
 
-def curves(result: Analysis) -> list[str]:
-    summary = result.tables["summary"]
-    best = summary[(summary["rank"] == 1).fillna(False)]
+def curves(result: Analysis, best: pd.DataFrame) -> list[str]:
+    """``best`` has the summary of each schedule's best curve."""
+    best = best[~best["status"].isin(list(UNSOUND))]
     if best.empty:
-        return ["No curve is best: the schedules have too few ages, too wide gaps or no births."]
+        return ["No curve is best: the schedules are unsound, or have too few ages, too wide gaps or no births."]
+    alone = len(result.detail.models) == 1
     if len(best) > FEW:
-        top = result.tables["wins"].iloc[0]
-        good = (best["igf"] >= _GOOD_IGF).mean()
-        return [
-            f"The curve that most often fits best is {top['model']}, in {top['share']:.0%} of {len(best):,} "
-            f"schedules. The best fit is good (IGF of {_GOOD_IGF} or more) in {good:.0%} of them."
-        ]
-    return [
-        _lead(
-            name,
-            f"the best curve is {row['model']}, which peaks at age {row['modal_age']:.1f}. The fit is "
-            f"{_quality(row['igf'])} (IGF "
-            f"{row['igf']:.2f}){'' if row['status'] == 'ok' else ', with the status ' + row['status']}.",
+        wins, good = best["model"].value_counts(), (best["igf"] >= _GOOD_IGF).sum()
+        quality = f"good (IGF of {_GOOD_IGF} or more) in {'all' if good == len(best) else format(good, ',')}"
+        if alone:
+            return [f"The fit of the curve {wins.index[0]} is {quality} of the {len(best):,} schedules."]
+        tied = list(wins.index[wins == wins.iloc[0]])
+        winners = (
+            f"curve that most often fits best is {tied[0]},"
+            if len(tied) == 1
+            else (f"curves that most often fit best are {joined(tied)}, each")
         )
-        for name, row in _named(result, best)
-    ]
-
-
-def childless(result: Analysis, basis: str) -> list[str]:
-    summary, sizes = result.tables["summary"], result.tables["sizes"]
-    usable = summary[summary["status"] == "ok"]
-    found, lived = [], result.detail.is_cohort
-    stay = "stay" if lived else "would stay"
-    if len(usable) > FEW:
-        found.append(
-            f"{basis[0].upper()}{basis[1:]}, the share of women who {stay} childless runs from "
-            f"{_range(result, usable, 'childless', '.1%')}."
-        )
-    elif len(usable):
-        starts = np.flatnonzero(sizes["children"].astype(str) == "0")
-        ends = np.append(starts[1:], len(sizes))
-        for k, (name, row) in zip(usable.index, _named(result, usable), strict=True):
-            common = sizes.loc[sizes["probability"].iloc[starts[k] : ends[k]].idxmax()]
-            found.append(
-                _lead(
-                    name,
-                    f"{basis}, {row['childless']:.1%} of women {stay} childless, and the commonest number of "
-                    f"children is {common['children']} ({common['probability']:.1%}).",
-                )
-            )
-    if found and not lived:
-        found.append("That describes a period's rates. It is not the share of any real cohort who stay childless.")
-    if void := int((summary["status"] == "not_a_distribution").sum()):
-        found.append(
-            f"In {plural(void, 'population')} the rates by order describe no possible cohort, so no family "
-            "sizes are given."
-        )
+        return [f"The {winners} in {wins.iloc[0]:,} of {len(best):,} schedules. The best fit is {quality} of them."]
+    series, found = Series(result, best), []
+    for k, row in enumerate(best.to_dict("records")):
+        sentence = f"the {'fitted' if alone else 'best'} curve{series.when(k)} is {row['model']}"
+        if row["status"] == "ok":
+            sentence += f", which peaks at age {row['modal_age']:.1f}. The fit is {_quality(row['igf'])}"
+            sentence += f" (IGF {row['igf']:.2f})."
+        else:
+            sentence += f", but its fit is in doubt ({status_words(row['status'])})."
+        found.append(lead(series.name(k), sentence))
     return found
 
 
-def tempo(result: Analysis) -> list[str]:
-    summary = result.tables["summary"].dropna(subset=["tfr"])
-    if summary.empty:
-        return []
-    name, row = _named(result, summary.tail(1))[0]
-    return [
-        _lead(
-            name,
-            f"without the change in the timing of births, total fertility would be {row['tfr']:.2f} rather "
-            f"than {row['tfr_unadjusted']:.2f} (Bongaarts-Feeney).",
-        )
-    ]
-
-
-def waits(result: Analysis, unit: str) -> list[str]:
-    summary = result.tables["summary"]
-    usable = summary.dropna(subset=["median_wait_fecund"])
-    known = usable[usable["sterility_identified"]]
-    found = []
-    if len(usable) > FEW:
-        found.append(
-            "Among fecund women, the median wait for a first birth runs from "
-            f"{_range(result, usable, 'median_wait_fecund', '.1f')} {unit}."
-        )
-        found += [f"The sterile share runs from {_range(result, known, 'sterile', '.1%')}."] if len(known) > 1 else []
-    for name, row in _named(result, usable) if len(usable) <= FEW else ():
-        sterile = (
-            f" The sterile share is {row['sterile']:.1%} (95% limits {row['sterile_lower']:.1%} to "
-            f"{row['sterile_upper']:.1%})."
-            if row["sterility_identified"]
-            else ""
-        )
-        found.append(
-            _lead(
-                name,
-                f"half of fecund women have their first birth within {row['median_wait_fecund']:.1f} {unit}.{sterile}",
-            )
+def waits(result: Analysis) -> list[str]:
+    summary, unit = result.tables["summary"], result.detail.unit
+    # At a bound, the profile limits still hold.
+    usable = with_status(summary, "ok", "on_bound").dropna(subset="median_wait_fecund")
+    known = usable[usable["sterility_identified"].astype(bool)]
+    event = "to conception" if unit == "cycles" else "from marriage to first birth"
+    median = Measure("median_wait_fecund", f"the median wait {event} among fecund women", ".1f", f" {unit}", 0.1)
+    sterile = Measure("sterile", "the model's sterile share", ".1%", least_change=0.005)
+    found = [*course(Series(result, usable), median), *course(Series(result, known), sterile)]
+    if len(usable) == 1 and (early := usable["early_share"].iloc[0]) > 0:
+        found[0] += (
+            f" That counts the {early:.0%} of women whose birth came before, or within a gestation of, the marriage."
         )
     if len(known) < len(usable):
         found.append(
@@ -166,4 +195,51 @@ def waits(result: Analysis, unit: str) -> list[str]:
             f"The first-birth model fits poorly in {plural(poor, 'group')} (chi-square, p < {POOR_FIT}), so read "
             "its estimates with care."
         )
-    return found or ["No group has enough births and intervals for the first-birth model."]
+    return found + _left_out(summary[summary["status"] != "on_bound"], "group") * (len(usable) < len(summary))
+
+
+def census(result: Analysis) -> list[str]:
+    summary = result.tables["summary"]
+    if summary["tfr"].isna().all():
+        return ["No total fertility can be given: it needs the last year's births at every age from 15 to 49."]
+    chosen = summary["preferred"].to_numpy(bool)
+    preferred = Series(result, summary[chosen])
+    if len(preferred.members) > FEW:
+        found = course(
+            Series(result, with_status(preferred.table)), replace(_TFR, subject="the preferred total fertility")
+        )
+        found += _left_out(preferred.table, "preferred estimate")
+    else:
+        verdicts = result.detail.verdict[np.flatnonzero(chosen) // summary["method"].nunique()]
+        found = [_verdict(preferred, rows[-1], verdicts[rows[-1]]) for rows in preferred.members]
+    if undecided := len(result.keys) - len(preferred.table):
+        found.append(f"In {plural(undecided, 'population')} no estimate of total fertility can be recommended.")
+    return found
+
+
+def _verdict(preferred: Series, k: int, verdict: str) -> str:
+    row = preferred.table.iloc[k]
+    sentence = f"total fertility{preferred.when(k)} is put at {row['tfr']:.2f} births per woman"
+    if row["method"] == "reported":
+        sentence += ", as reported"
+    else:
+        sentence += f" by the {METHODS[row['method']]}, against {row['tfr'] / row['adjustment']:.2f} as reported"
+    sentence += f". That estimate is preferred because {VERDICTS[verdict][1]}."
+    if row["status"] != "ok":
+        sentence += f" It is still in doubt ({status_words(row['status'])})."
+    return lead(preferred.name(k), sentence)
+
+
+def census_families(result: Analysis, oldest: pd.DataFrame) -> list[str]:
+    """``oldest`` has the parities at 45-49, whose women are a real cohort at the end of childbearing."""
+    series = Series(result, oldest)
+    mean = Measure("mean_parity", "the mean number of children reported by women aged 45-49", ".2f", least_change=0.02)
+    childless = replace(_CHILDLESS, subject="the share of women aged 45-49 who are childless")
+    return courses(series, mean, childless)
+
+
+def pyramid(result: Analysis) -> list[str]:
+    measure = replace(_TFR, subject="total fertility in the five years before the count, as the ages imply it,")
+    summary = with_status(result.tables["summary"])
+    # The limits are the method's usual error, which counts of one population largely share.
+    return course(Series(result, summary), measure) + _left_out(result.tables["summary"], "population")

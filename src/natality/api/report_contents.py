@@ -1,0 +1,263 @@
+"""Choosing the analyses that suit a source, and running them for the report."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from natality.api.census import CensusOptions, census, pyramid
+from natality.api.cohorts import forecast
+from natality.api.curves import Models
+from natality.api.parity import birth_orders, fertility_table
+from natality.api.rates import fit, graduate
+from natality.api.sources import MADE_KEYS, cell_options, is_given, load
+from natality.api.waits import WaitOptions, first_birth, holds_waits
+from natality.core.analysis import Analysis
+from natality.core.arrays import frame_ids
+from natality.core.batch import Batch
+from natality.core.keys import WINDOWS, Where, conditions, months_of, period_key
+from natality.core.notes import warn
+from natality.errors import InputError
+from natality.inputs.census_words import are_parities, census_measure
+from natality.inputs.files.containers import Container, TableSource
+from natality.inputs.files.records import column_names
+from natality.inputs.parameters import holds_parameters
+from natality.inputs.surveys.histories import survey_columns
+from natality.inputs.surveys.intervals import has_unions
+from natality.inputs.tables.applying.rates import ByParityError
+from natality.inputs.tables.inference.settling import POPULATION
+from natality.methods.cohorts.conversion import cohort_schedules
+from natality.methods.parity.panel import all_orders
+from natality.results import Result, analysis_of
+from natality.schedules import Schedules, schedules_of
+from natality.views.report.findings import is_marital, spans_fertile_ages
+from natality.views.report.parts import Section
+from natality.views.report.sections import census as on_census
+from natality.views.report.sections import models as on_models
+from natality.views.report.sections import orders as on_orders
+from natality.views.report.sections import rates as on_rates
+
+_SURVEY_ORDERS = 5
+_WINDOW = 36  # months, unless the options say
+_LIFETIME_ORDERS = 8  # that are kept apart in a survey's completed families
+_OLDER_WOMEN = 40  # the age from which next to no woman has her first child
+_FORECAST_YEARS, _COHORT_YEARS = 11, 25  # a shorter series has no sound forecast, and no whole cohort
+_FEW_SCHEDULES = 50  # so small a table is quickly read again as a census
+_WINDOW_OPTIONS = {"window", "windows", "period", "cohort", "min_age"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that the analyses share, and the notes on those that had to be left out."""
+
+    where: Where
+    model: Models
+    separation: TableSource | None
+    options: dict[str, Any]
+    draws: dict[str, Any]
+    work: dict[str, Any]
+    left_out: list[str] = field(default_factory=list)
+
+    def without(self, *names: str) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name not in names}
+
+    def where_without(self, *keys: str) -> dict[str, Any]:
+        return {key: value for key, value in conditions(self.where) if key not in keys}
+
+    def optional(
+        self, what: str, section: Callable[[Analysis], Section], analyse: Callable[[], Result], needs: str = ""
+    ) -> Iterator[Section]:
+        """The section, or else a note on why not. It ``needs`` a row of the summary that is ok and has this column."""
+        try:
+            result = analysis_of(analyse())
+        except InputError as error:
+            self.left_out.append(warn(f"{what} left out. {error}"))
+            return
+        summary = result.tables["summary"]
+        if needs and not (summary["status"].isin(["ok", "not_a_distribution"]) & summary[needs].notna()).any():
+            reasons = ", ".join(summary["status"].unique())
+            self.left_out.append(warn(f"{what} left out, since no row is sound ({reasons})."))
+        else:
+            yield section(result)
+
+
+def contents(source: Container | Schedules, request: Request) -> list[Section]:
+    where, options = request.where, request.options
+    if isinstance(source, Schedules):
+        return list(_on_rates(load(source, options), request))
+    cells = cell_options(options)
+    if holds_waits(source, cells):
+        waits = first_birth(source, request.separation, best=True, where=where, **request.work, **options)
+        return [on_models.waits(analysis_of(waits))]
+    if holds_parameters(source, cells):
+        return [on_orders.of_any_orders(analysis_of(birth_orders(source, where=where, **options)))]
+    if (header := survey_columns(source, options, cells)) is not None:  # type: ignore[arg-type]
+        return list(_on_survey(source, header, request))
+    return _on_table(source, request)
+
+
+def _on_table(table: Container, request: Request) -> list[Section]:
+    where, options = request.where, request.options
+    try:
+        schedules = load(table, options, where)
+    except ByParityError:
+        return [on_orders.fertility_table(analysis_of(fertility_table(table, where=where, **options)))]
+    except InputError as error:
+        if counted := _as_census(table, request):
+            return [counted]
+        if POPULATION in str(error):
+            return [on_census.pyramid(analysis_of(pyramid(table, where=where, **options)))]
+        raise
+    may_be_census = len(schedules) <= _FEW_SCHEDULES or column_names(table, cell_options(options), _names_parities)
+    if may_be_census and (counted := _as_census(table, request, has_rates=True)):
+        return [counted]
+    return list(_on_rates(schedules, request))
+
+
+def _names_parities(names: set[str]) -> bool:
+    words = [name.replace("_", " ") for name in names]
+    return are_parities(words) or any(census_measure(each) in ("children", "mean-parity") for each in words)
+
+
+def _as_census(table: Container, request: Request, has_rates: bool = False) -> Section | None:
+    """The census methods, if the table has children ever born. Its rates alone would be those to be corrected."""
+    options = {name: value for name, value in request.options.items() if is_given(value)}
+    if set(options) <= {*CensusOptions.__annotations__, "by", "weight"}:
+        found = None
+        with suppress(InputError):
+            found = census(table, **options)
+        # A column of births may be headed "children". A census that can be read as rates has more than that.
+        if found is not None and not (has_rates and found.rates.empty and found.sizes.empty):
+            chosen = census(table, where=request.where, **options) if request.where else found
+            return on_census.census(analysis_of(chosen))
+    return None
+
+
+def _on_survey(survey: Container, header: list[str], request: Request) -> Iterator[Section]:
+    schedules = load(survey, request.options, request.where, orders=_SURVEY_ORDERS)
+    subgroups = request.where_without(*MADE_KEYS)
+    older = {**request.without("orders", "age_range", *_WINDOW_OPTIONS), "min_age": _OLDER_WOMEN}
+
+    def lives() -> Iterator[Section]:
+        yield from request.optional(
+            "Completed families are",
+            on_orders.completed_families,
+            lambda: birth_orders(survey, "none", where=subgroups, max_order=_LIFETIME_ORDERS, **request.draws, **older),
+            "childless",
+        )
+        yield from request.optional(
+            "The fertility table is",
+            on_orders.fertility_table,
+            lambda: fertility_table(survey, where=request.where_without("order"), **request.without("age_range")),
+            "childless",
+        )
+
+    yield from _on_rates(schedules, request, lives)
+    if has_unions(header):
+        own = {name: value for name, value in request.options.items() if name in WaitOptions.__annotations__}
+        yield from request.optional(
+            "First births are",
+            on_models.waits,
+            lambda: first_birth(survey, request.separation, best=True, where=subgroups, **request.work, **own),
+        )
+
+
+def _on_rates(
+    whole: Batch, request: Request, lives: Callable[[], Iterator[Section]] | None = None
+) -> Iterator[Section]:
+    """``lives`` gives the sections on family size, for a source that holds more than its rates."""
+    chosen = whole.select(request.where)
+    orders = set(chosen.keys["order"].astype(str)) if "order" in chosen.keys else {"all"}
+    by_order = len(orders - {"all"}) > 1 and "1" in orders
+    of_all_births = "all" in orders or (by_order and any(order.endswith("+") for order in orders))
+    totals = schedules_of(_all_births(chosen) if of_all_births or by_order else chosen)
+    rates = analysis_of(totals)
+    curves = on_models.curves(analysis_of(fit(totals, request.model, **request.draws, **request.work)))
+    # Only the births of all women at all ages add up to lives.
+    entire = spans_fertile_ages(chosen) and not is_marital(rates)
+    years = _years_spanned(chosen) if entire and not chosen.clusters else 0
+
+    name = f"Sum of the {len(orders)} birth orders given" if by_order and not of_all_births else ""
+    undated = lives and not chosen.is_cohort and not period_key(chosen.keys)
+    yield on_rates.rates(rates, name, (request.options.get("window") or _WINDOW) if undated else 0)
+    if of_all_births and years >= _COHORT_YEARS:
+        yield from request.optional("Cohorts are", on_rates.cohorts, lambda: _whole_cohorts(rates.detail), "tfr")
+    if lives and not chosen.is_cohort and not is_marital(rates):
+        yield from lives()
+    elif by_order and entire and not chosen.is_cohort:
+        yield from _lives_from_periods(whole, chosen, request)
+    if by_order:
+        yield from _on_orders(whole, chosen, request, entire)
+    if of_all_births and years >= _FORECAST_YEARS:
+        yield from request.optional("The forecast is", on_rates.forecast, lambda: forecast(totals), "tfr")
+    yield curves
+    if (totals.width > 1).mean() > 1 / 2:
+        yield from request.optional("Single years are", on_rates.graduation, lambda: graduate(totals))
+
+
+def _years_spanned(schedules: Batch) -> float:
+    key = period_key(schedules.keys)
+    if key in (None, WINDOWS) or schedules.is_cohort:
+        return 0
+    starts, ends = zip(*(months_of(str(key), label) for label in schedules.keys[key].unique()), strict=True)
+    return (max(ends) - min(starts)) / 12
+
+
+def _whole_cohorts(periods: Batch) -> Schedules:
+    """The cohorts that are seen at all their ages, in every birth order."""
+    made = cohort_schedules(periods)
+    cohort = frame_ids(made.keys.drop(columns="order", errors="ignore"))
+    whole = ~np.isin(cohort, cohort[np.isin(made.status(), ["incomplete", "no_data"])])
+    if not whole.any():
+        raise InputError("The years cover no cohort through all its fertile ages.")
+    return schedules_of(made.take(np.flatnonzero(whole)))
+
+
+def _lives_from_periods(whole: Batch, chosen: Batch, request: Request) -> Iterator[Section]:
+    if _years_spanned(chosen) >= _COHORT_YEARS:
+        yield from request.optional(
+            "Completed families are",
+            on_orders.completed_families,
+            lambda: birth_orders(_whole_cohorts(chosen), "none"),
+            "childless",
+        )
+    if _years_spanned(whole) >= _COHORT_YEARS:
+        yield from request.optional(
+            "The fertility table is",
+            on_orders.fertility_table,
+            lambda: fertility_table(schedules_of(whole), where=request.where),
+            "childless",
+        )
+    else:
+        reason = f"A period's rates by birth order give them only in a series of over {_COHORT_YEARS} years"
+        request.left_out.append(
+            warn(f"Childlessness and family sizes are left out. {reason}. If these are cohorts, name a key cohort.")
+        )
+
+
+def _on_orders(whole: Batch, chosen: Batch, request: Request, entire: bool) -> Iterator[Section]:
+    yield from request.optional(
+        "Birth orders are",
+        on_orders.of_any_orders if entire and chosen.is_cohort else on_orders.period_orders,
+        lambda: birth_orders(schedules_of(chosen), **request.draws, **request.work),
+    )
+    key = period_key(whole.keys)
+    if entire and not whole.is_cohort and key and whole.keys[key].nunique() > 2:
+        yield from request.optional(
+            "The adjustment for tempo is",
+            on_orders.tempo,
+            lambda: birth_orders(schedules_of(whole), "none", where=request.where, tempo="bongaarts-feeney"),
+            "tfr",
+        )
+
+
+def _all_births(schedules: Batch) -> Batch:
+    """The file's own totals, which keep a survey's standard errors, or else the sums of the orders."""
+    if "order" not in schedules.keys:
+        return schedules
+    if "all" not in set(schedules.keys["order"]):
+        return all_orders(schedules)
+    totals = schedules.select({"order": "all"})
+    return replace(totals, keys=totals.keys.drop(columns="order"))

@@ -1,0 +1,181 @@
+"""Sections on birth orders. Only cohorts and fertility tables are shown as lives."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from natality.core.analysis import Analysis
+from natality.views.plots import parity
+from natality.views.plots.panels import is_series
+from natality.views.report import findings
+from natality.views.report.parts import Chart, Section, Sheet
+
+_ORDERS = (
+    "Pasupuleti, S. S. R. and Chattopadhyay, A. K. Probability distributions of number of children and maternal age "
+    "at various order births using age-specific fertility rates by birth order."
+)
+_TEMPO = (
+    "Bongaarts, J. and Feeney, G. (1998). On the quantum and tempo of fertility. Population and Development "
+    "Review 24, 271-291."
+)
+_MOST_LEAVES = 30  # of a dendrogram that can still be read
+_SIZES = ("children", "probability", "status")
+_UNFINISHED = ["incomplete", "short_history"]
+_LIVES = (
+    "A quantum is the share of women who have a birth of that order. Progression ratios are ratios of successive "
+    "quanta, and the shares of family sizes are their differences."
+)
+_NO_LIVES = "These are taken as a period's rates, so they give no childlessness or family sizes."
+
+
+def _without_lives(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[:, ~table.columns.str.match("(ppr|childless)(_|$)")]
+
+
+def _by_age(result: Analysis) -> Chart:
+    ages = result.tables["ages"]
+    shown = ["observed rates as points"] * ages["observed"].notna().any().item()
+    shown += ["curves as thick lines"] * ages["fitted"].notna().any().item()
+    caption = f"Rates by birth order, with {' and '.join(shown)}."
+    return Chart(caption, parity.curves(result), 3 if is_series(result.keys) else 6)
+
+
+def _tree(result: Analysis) -> Chart:
+    legible = 2 < len(result.keys) <= _MOST_LEAVES and not is_series(result.keys)
+    caption = "Populations clustered by their ratios of successive birth orders, and their mean ages."
+    return Chart(caption, parity.dendrogram(result) if legible else [])
+
+
+def period_orders(result: Analysis) -> Section:
+    method = (
+        "An order's total is the sum of its rates, or the area of its curve where only parameters are given. In a "
+        "period it falls while births are put off and can exceed 1 while they are brought forward, so it is no share "
+        "of any women. Childlessness and family sizes need cohorts or a fertility table."
+    )
+    charts = [_by_age(result), _tree(result)]
+    if is_series(result.keys):
+        charts[:0] = [
+            Chart("Total fertility by birth order.", parity.by_order(result, "quantum", "Births per woman"), 3),
+            Chart("The mean age at each birth.", parity.by_order(result, "mean_age", "Mean age (years)"), 3),
+        ]
+    table = _without_lives(result.tables["orders"])
+    sheet = Sheet(
+        "orders",
+        "Total fertility and the mother's age by birth order. The totals are a period's, and no shares of women.",
+        result,
+        table.assign(model=table["model"].mask(table["model"] == "none")),
+        ["order", "quantum", "mean_age", "sd_age", "model", "igf", "status"],
+    )
+    return Section("Birth orders", result, findings.first_births(result), charts, [sheet], method, [_ORDERS])
+
+
+def _lives(result: Analysis, title: str, found: list[str], whose: str, method: str) -> Section:
+    sizes = parity.sizes_over_time(result) if is_series(result.keys) else parity.sizes(result)
+    charts = [
+        Chart(f"The number of children of {whose}.", sizes),
+        Chart(f"The share of {whose} who go on from each number of children to the next.", parity.ppr(result)),
+        _tree(result),
+    ]
+    name = title.lower().replace(" ", "-")
+    sizes_table, orders = (result.tables[each] for each in ("sizes", "orders"))
+    sheets = [
+        Sheet(
+            f"{name}-sizes",
+            f"The shares of {whose} by number of children.",
+            result,
+            sizes_table[~sizes_table["status"].isin(_UNFINISHED)],
+            _SIZES,
+        ),
+        Sheet(
+            f"{name}-orders",
+            f"Births, parity progression and ages by birth order, for {whose}.",
+            result,
+            orders[~orders["status"].isin(_UNFINISHED)],
+            ["order", "quantum", "ppr", "mean_age", "sd_age", "status"],
+        ),
+    ]
+    return Section(title, result, found, charts, sheets, f"{method} {_LIVES}", [_ORDERS])
+
+
+def completed_families(result: Analysis) -> Section:
+    source = "From the birth histories of the survey's cohorts" if result.detail.clusters else "From completed cohorts"
+    told, whose = result, "the women of completed cohorts"
+    ages = set(result.keys["cohort"].astype(str)) if "cohort" in result.keys else set()
+    if len(ages) == 1 and (age := ages.pop()).startswith("aged"):
+        # The source names these women, so their key need not.
+        source, whose = f"From the birth histories of the survey's women {age}", f"women {age}"
+        tables = {name: result.tables[name].drop(columns="cohort") for name in ("summary", "sizes")}
+        told = replace(result, keys=result.keys.drop(columns="cohort"), tables=tables)
+    method = "The quanta are the sums of cohorts' rates by birth order, over all their fertile ages."
+    if result.detail.clusters:
+        method += " In a survey, the last ages rest on those of the women who have reached them."
+    return _lives(result, "Completed families", findings.families(told, source, True), whose, method)
+
+
+def fertility_table(result: Analysis) -> Section:
+    found = findings.families(result, "From a period fertility table", False)
+    found[-1] += " Such a table follows imagined women through one period's rates, and describes no real cohort."
+    method = (
+        "Imagined women pass through the parities at one period's rates of birth by age and parity. Where the file "
+        "has only rates by order, the women at each parity are rebuilt from the earlier years. Births that are only "
+        "put off count as lost."
+    )
+    return _lives(result, "Fertility table", found, "the table's imagined women", method)
+
+
+def tempo(result: Analysis) -> Section:
+    method = (
+        "Each order's total is divided by 1 - r, where r is the yearly change in its mean age between the "
+        "neighbouring periods."
+    )
+    table, columns = _without_lives(result.tables["summary"]), ["tfr", "tfr_unadjusted", "status"]
+    sheet = Sheet("tempo", "Total fertility, adjusted for tempo.", result, table, columns, {"tfr": "Adjusted"})
+    chart = Chart("Total fertility, with and without the adjustment for tempo.", parity.tempo(result))
+    return Section("Tempo", result, findings.tempo(result), [chart], [sheet], method, [_TEMPO])
+
+
+def of_any_orders(result: Analysis) -> Section:
+    if "tfr_unadjusted" in result.tables["summary"]:
+        section = tempo(result)
+        columns, headings = ["order", "quantum", "quantum_unadjusted", "mean_age", "status"], {"quantum": "Adjusted"}
+        orders = _without_lives(result.tables["orders"])
+        section.sheets.append(Sheet("tempo-orders", "The same by birth order.", result, orders, columns, headings))
+    elif "table" in result.tables:
+        section = fertility_table(result)
+    elif result.detail.is_cohort:
+        section = completed_families(result)
+        section.charts.append(_by_age(result))
+    else:
+        section = period_orders(result)
+        section.findings.append(_NO_LIVES)
+    if "comparison" in result.tables:
+        table = result.tables["comparison"]
+        caption = "Tests of the differences between the ratios of successive birth orders."
+        columns = ["first", "second", "order", "ppr_first", "ppr_second", "difference", "p_value"]
+        section.sheets.append(Sheet("comparison", caption, result, table, columns, {"p_value": "p-value"}))
+    return section
+
+
+def mitra(result: Analysis) -> Section:
+    """Only for the analysis by itself: the model's family sizes are nobody's, so the report leaves them out."""
+    finding = (
+        "Mitra's model takes each year of age as an independent trial. Its shares follow from that assumption, and "
+        "are not those of any real women: childlessness and family sizes need cohorts by birth order, or a fertility "
+        "table."
+    )
+    caption, summary = "The number of births under Mitra's model.", result.tables["summary"]
+    headings = {"tfr": "Mean", "childless": "Chance of no birth in the model"}
+    sheets = [
+        Sheet("mitra-summary", caption, result, summary, ["tfr", "variance", "childless", "status"], headings),
+        Sheet("mitra-sizes", "The model's chance of each number of births.", result, result.tables["sizes"], _SIZES),
+    ]
+    panels = [replace(panel, y="Chance in the model (%)") for panel in parity.sizes(result)]
+    return Section("Mitra's model", result, [finding], [Chart(caption, panels)], sheets, "")
+
+
+def clusters(result: Analysis) -> Section:
+    groups = result.tables.get("groups", pd.DataFrame())
+    sheet = Sheet("clusters", "Each population's cluster.", result, groups, ["group"])
+    return Section(
+        "Clusters", result, [], [Chart("The populations by likeness.", parity.dendrogram(result))], [sheet], ""
+    )
