@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test docs
+.PHONY: demo serve test docs
 
 demo: .venv/installed
 	$(BIN)/natality fit example:ireland
 	$(BIN)/natality report example:ireland --quiet -o report.html
 	@echo "Open report.html in a browser."
+
+serve: .venv/installed
+	$(BIN)/natality serve
 
 test: .venv/installed-dev
 	$(BIN)/ruff check

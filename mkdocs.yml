@@ -26,6 +26,7 @@ plugins:
             filters: ["!^_"]
 nav:
   - Tutorial: index.md
+  - The page in a browser: page.md
   - Which model for my data: choosing.md
   - Input and output:
       - Tables of rates: input.md

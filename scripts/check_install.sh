@@ -3,7 +3,8 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+server=
+trap '[ -z "$server" ] || kill "$server"; rm -rf "$work"' EXIT
 cd "$work"
 "${PYTHON:-python3}" -m venv env
 git clone --quiet "$root" source
@@ -35,6 +36,29 @@ census example:bangladesh --plot census.png
 pyramid people.csv
 report example:uttar-pradesh -o report.html
 COMMANDS
+  env/bin/natality serve --no-browser >address &
+  server=$!
+  until [ -s address ]; do kill -0 "$server"; sleep 0.2; done
+  env/bin/python - "$(cat address)" <<'PYTHON'
+import json
+import sys
+from urllib.request import ProxyHandler, build_opener
+
+
+def fetch(path, form=None):
+    return build_opener(ProxyHandler({})).open(sys.argv[1] + path, form).read()
+
+
+assert b"Drop a file" in fetch("") and fetch("page.js") and fetch("page.css")
+desk = json.loads(fetch("desks", b"example=ireland"))["desk"]
+while (answer := json.loads(fetch(f"desks/{desk}/tasks/look")))["state"] == "running":
+    pass
+assert answer["said"] == "Read 1 schedule.", answer
+PYTHON
+  kill "$server"
+  wait "$server" || [ $? = 130 ]
+  server=
+  rm address
   env/bin/pip uninstall --quiet --yes natality
   echo "Every command runs when installed from ${package%%[/+]*}."
 done

@@ -10,6 +10,7 @@ import pytest
 from helpers import GROUPS, by_order, text_file
 
 import natality
+from natality.cli.commands import COMMANDS
 from natality.errors import InputError
 from natality.web import editing
 from natality.web.cells import Window
@@ -79,8 +80,6 @@ def test_every_option_is_the_functions_and_the_commands():
 
 
 def test_every_analysis_is_offered():
-    from natality.cli.commands import COMMANDS
-
     offered = {offer.command for kind in KINDS.values() for offer in kind.offers}
     assert offered == set(COMMANDS) - {"models", "examples", "serve"}
 
@@ -161,6 +160,8 @@ def test_a_population_file_has_its_own_cells_and_its_name_tells_its_sex():
     for letter, role in (("B", "ignore"), ("C", "exposure")):
         layout = editing.with_columns(layout, 0, [letter], role, "", False, {})
     assert tfrs(choices.setting(SECOND, layout)) == pytest.approx([1.6])
+    assert not choices.has_namesakes
+    assert choices.setting("exposure", replace(women, name=choices.name)).has_namesakes
     assert SECOND not in choices.setting(SECOND, layout).setting("exposure", None).options
 
 

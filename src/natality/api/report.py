@@ -67,6 +67,8 @@ def report(
 def _word(value: Any) -> str:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(name := getattr(value, "name", None), str):  # an open file
+        return name
     return str(value) if isinstance(value, str | int | float) else f"<{type(value).__name__}>"
 
 

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from natality.inputs.tables.layout.document import layout_document
-from natality.inputs.tables.layout.places import letter
 from natality.inputs.tables.preview import Glance, Grid
 
 ROWS, COLUMNS = 16, 24  # shown at once, besides the header
@@ -62,7 +60,7 @@ class Shown:
 def _column(grid: Grid, k: int) -> Column:
     role = grid.column_role(k)
     labels = {name.lstrip("#"): text for name, text in role.labels.items()}
-    return Column(k, letter(k), role.role, role.name, role.fill, labels)
+    return Column(k, grid.letters[k], role.role, role.name, role.fill, labels)
 
 
 def _row(grid: Grid, row: int, columns: range) -> Row:
@@ -96,9 +94,9 @@ def shown(file: str, glance: Glance, wanted: Window) -> Shown:
         len(glance.grids),
         Window(table, start, left),
         height,
-        list(map(letter, range(width))),
+        grid.letters,
         [_column(grid, k) for k in columns],
         [_row(grid, row, columns) for row in rows],
         _keys(grid),
-        layout_document(glance.lettered).unwrap(),
+        glance.lettered,
     )

@@ -39,6 +39,12 @@ class Choices:
     def name(self) -> str:
         return _plain(self.source)
 
+    @property
+    def has_namesakes(self) -> bool:
+        """Whether two files have one name, which a command could not tell apart."""
+        names = [each.name for each in (self.source, *self.options.values()) if isinstance(each, Upload)]
+        return len(set(names)) < len(names)
+
     def setting(self, name: str, value: Any) -> "Choices":
         """With an option set, or with None, cleared. The keys may change, so all schedules are chosen again."""
         gone = {name, *_OUTDATES.get(name, ())}

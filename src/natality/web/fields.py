@@ -97,9 +97,9 @@ OF_POPULATION = (
 )
 
 SUBGROUPS = Field("by", "Subgroups", "columns", "In a DHS file, v024 is the region and v025 is urban or rural.")
-GROUPS = Field("by", "Groups", "columns")
+GROUPS = Field("by", "Groups", "columns", default=_FOUND)
 WEIGHT = Field("weight", "Weights", "column", default=_FOUND)
-DESIGN = (WEIGHT, Field("cluster", "Clusters", "columns"), Field("strata", "Strata", "columns"))
+DESIGN = (WEIGHT, Field("cluster", "Clusters", "columns", default=_FOUND), Field("strata", "Strata", "columns"))
 BIRTHS_FILE = Field(
     "births_file", "Births file", "file", "If births have rows of their own: MICS's bh.sav, or its zip."
 )
@@ -122,7 +122,7 @@ HISTORIES = (
     Field("interview", "Date of interview", "column", default=_FOUND),
     Field("births", "Children's dates of birth", "text", "Their columns, as a list or a pattern: b3_*"),
     *DESIGN,
-    Field("woman_id", "Link to the births file", "columns"),
+    Field("woman_id", "Link to the births file", "columns", default=_FOUND),
     Field("births_where", "Rows of live births", "texts", "In the births file: outcome=1"),
     Field("births_count", "Number born alive", "text", "The births file's column, where twins share a row."),
     Field("missing", "Code for no date", "whole"),
@@ -142,7 +142,7 @@ WAITS = (
 MORE_WAITS = (
     Field("time_column", "Column of waits", "column", default=_FOUND),
     Field("event_column", "Column of events", "column", "1 for a birth, 0 for none.", default=_FOUND),
-    Field("counts", "Columns of counts", "columns"),
+    Field("counts", "Columns of counts", "columns", default=_FOUND),
     *DESIGN,
     Field("frequency_weights", "The weights count women", "switch"),
 )

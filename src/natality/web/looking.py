@@ -1,28 +1,29 @@
 """The task that finds what natality makes of a file, with the choices so far."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import natality
-from natality.core.analysis import Analysis
-from natality.core.keys import period_key, period_of, telling
+from natality.core.keys import labels_of, period_key, period_of, telling
 from natality.errors import InputError
 from natality.results import analysis_of
-from natality.views.display import by_need, readable, texts
-from natality.views.plots.catalogue import KINDS as FIGURES
-from natality.views.plots.catalogue import panel_svg
-from natality.views.plots.panels import sample
+from natality.schedules import batch_of, schedules_of
+from natality.views.plots.images import svg_images
+from natality.views.report.parts import Chart, Sheet
+from natality.views.report.sections.any_kind import section_of
+from natality.views.report.tables import set_table
 from natality.web.cells import Shown, Window, shown
 from natality.web.choices import FIRST, SECOND, Call, Choices
 from natality.web.menu import KINDS
 from natality.web.tasks import Step, explained
 
-_PANELS, _ROWS, _COLUMNS = 1, 6, 2  # of the plot and the summary, which are only to check the reading by
+_ROWS, _COLUMNS = 7, 2  # of the summary, which is only to check the reading by
 _MOST_TICKED = 500  # values of a key that are offered one by one
 _FEW_YEARS = 6  # more are chosen as a span
 
@@ -48,8 +49,8 @@ class Seen:
     count: int = 0
     chosen: int = 0
     bad_choice: str = ""
-    charts: list[dict[str, Any]] = field(default_factory=list)
-    summary: list[dict[str, Any]] = field(default_factory=list)
+    plot: dict[str, Any] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
 
 
 def look(step: Step, choices: Choices, windows: Mapping[str, Window]) -> Seen:
@@ -99,8 +100,12 @@ def _add_reading(step: Step, seen: Seen, choices: Choices) -> None:
             seen.bad_choice = str(error)
             return
     step("Drawing")
-    analysis = analysis_of(result)
-    seen.chosen, seen.charts, seen.summary = len(analysis.keys), _charts(analysis), [_summary(analysis)]
+    section = section_of(analysis_of(result))
+    seen.chosen, seen.summary = len(section.result.keys), _summary(section.sheets)
+    if isinstance(result, natality.Schedules) and (empty := np.isnan(result.rates).all(axis=1))[0] and not empty.all():
+        # The first panel would be blank.
+        section = section_of(analysis_of(schedules_of(batch_of(result).take(np.flatnonzero(~empty)))))
+    seen.plot = _plot(section.charts)
 
 
 def _key(keys: pd.DataFrame, name: str) -> Key:
@@ -121,29 +126,25 @@ def _features(schedules: natality.Schedules) -> set[str]:
     return {name for name, has in found.items() if has}
 
 
-def _charts(analysis: Analysis) -> list[dict[str, Any]]:
-    kinds = FIGURES[analysis.kind]
-    for kind in sorted(kinds, key=lambda kind: kind != "overlay"):
-        if panels := kinds[kind](analysis):
-            some = sample(panels, _PANELS)
-            images = [
-                {"data": base64.b64encode(panel_svg(panel)).decode(), "text": f"Plot of what was read. {panel.title}"}
-                for panel in some
-            ]
-            return [
-                {"images": images, "caption": f"{len(some)} of {len(panels):,} panels." * (len(some) < len(panels))}
-            ]
-    return []
+def _plot(charts: Sequence[Chart]) -> dict[str, Any]:
+    """The first panel of the report's first figure."""
+    chart = next((chart for chart in charts if chart.panels), None)
+    if chart is None:
+        return {}
+    (image,), key = svg_images(chart.panels[:1])
+    images = [base64.b64encode(each).decode() for each in (image, key) if each]
+    return {"images": images, "title": chart.panels[0].title, "caption": chart.caption, "panels": len(chart.panels)}
 
 
-def _summary(analysis: Analysis) -> dict[str, Any]:
-    table = analysis.tables["summary"]
-    keys = [name for name in telling(analysis.keys) if name in table]
-    figures = [name for name in table.columns[analysis.keys.shape[1] :] if name != "status"]
-    kept = {*keys, *by_need(figures)[:_COLUMNS], "status"}
-    first = readable(table[[name for name in table if name in kept]].head(_ROWS))
-    return {
-        "caption": f"The first {_ROWS} of {len(table):,} rows." * (len(table) > _ROWS),
-        "columns": [{"name": name, "number": pd.api.types.is_numeric_dtype(first[name])} for name in first],
-        "rows": list(zip(*(texts(first[name]) for name in first), strict=True)),
-    }
+def _summary(sheets: Sequence[Sheet]) -> dict[str, Any]:
+    """The corner of the report's first table. Part of a distribution of family sizes would mislead."""
+    sheet = next((sheet for sheet in sheets if len(sheet.table) and sheet.columns[0] != "children"), None)
+    if sheet is None:
+        return {}
+    columns = list(dict.fromkeys([*sheet.columns[:_COLUMNS], "status"]))
+    first = sheet.table.head(_ROWS)
+    corner = set_table(replace(sheet, table=first, columns=columns))
+    # The table leaves out a key that is the same in all these rows, though others in the file may differ.
+    shared = [key for key in telling(sheet.result.keys) if key in first and first[key].nunique() == 1]
+    whose = labels_of(first[shared].head(1))[0]
+    return {"columns": corner["columns"], "rows": corner["rows"], "of": len(sheet.table), "whose": whose}

@@ -21,13 +21,14 @@ class Offer:
     options: tuple[Field, ...] = ()
     needs: tuple[str, ...] = ()  # of the schedules, from NEEDS
     ignores: tuple[Field, ...] = ()  # options for reading that have no bearing on it
+    barred: tuple[str, ...] = ()  # options that the function has, but with another meaning
 
     @property
     def function(self) -> Callable[..., Any]:
         return getattr(natality, self.function_name)
 
     def takes(self, option: str) -> bool:
-        return option in inspect.signature(self.function).parameters
+        return option not in self.barred and option in inspect.signature(self.function).parameters
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ PYRAMID = Offer("pyramid", "pyramid", "TFR from the pyramid", "A rough TFR for t
 PATTERN = Offer("pattern", "pattern", "Rates by age", "A likely pattern by age for each TFR.", fields.PATTERN)
 REPORT = Offer("report", "report", "Report", "One page with all the analyses that suit the file.")
 _CURVE_REPORT = replace(REPORT, options=(fields.CURVES, fields.BOOTSTRAP))
+_CENSUS_REPORT = replace(REPORT, barred=("births", "births_column"))
 
 _ON_RATES = (
     _CURVE_REPORT,
@@ -123,18 +125,18 @@ KINDS = {
         "Waits for a first birth", FIRST_BIRTH, (FIRST_BIRTH, REPORT), fields.WAITS, (*fields.MORE_WAITS, *_RECORDS)
     ),
     "census": Kind(
-        "A census table of children ever born",
+        "A census table",
         CENSUS,
-        (CENSUS, REPORT),
+        (CENSUS, _CENSUS_REPORT),
         fields.CENSUS,
         (fields.OPEN_MEAN, *fields.CELLS),
         ("exposure", "children", "mean-parity", "births", "rate"),
         ("age", "parity"),
     ),
     "census-records": Kind(
-        "Census records, a row for each woman",
+        "Census records of women",
         CENSUS,
-        (CENSUS, REPORT),
+        (CENSUS, _CENSUS_REPORT),
         (fields.GROUPS, *fields.CENSUS),
         (*fields.CENSUS_RECORDS, fields.OPEN_MEAN, *_RECORDS),
     ),

@@ -61,7 +61,7 @@ def ended(desk: Desk, sort: str) -> dict[str, str]:
         "desk": desk,
         "kind": kind,
         "fault": fault,
-        "pieces": partial(wording.pieces, offered=kind.options, has_layout=bool(kind.figures)),
+        "pieces": partial(wording.pieces, offered=kind.options, slots=desk.seen.tables if kind.figures else ()),
         "KINDS": KINDS,
         "LAYOUT_FILES": LAYOUT_FILES,
     }
@@ -75,7 +75,7 @@ def ended(desk: Desk, sort: str) -> dict[str, str]:
 
 def _reading(desk: Desk, seen: Seen) -> dict[str, Any]:
     kind, options = KINDS[desk.holds], desk.choices.options
-    named = {piece.control for piece in wording.pieces(seen.refusal, kind.options, False)}
+    named = {piece.control for piece in wording.pieces(seen.refusal, kind.options, ())}
     # An option comes out from among the others once it is set, or a refusal asks for it.
     wanted = [each for each in kind.more if each.name in options or f"option-{each.name}" in named]
     first = seen.tables.get(FIRST)

@@ -1,9 +1,10 @@
 """The page's words for roles, and for the flags that the library's messages name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from natality.web.choices import FIRST, SECOND
 from natality.web.fields import Field
 
 ROLES = {
@@ -16,7 +17,7 @@ ROLES = {
     "tfr": "TFR",
     "children": "children ever born",
     "mean-parity": "mean parity",
-    "value": "mixed figures",
+    "value": "figures",
     "key": "key",
     "age": "age",
     "age-end": "last age",
@@ -32,7 +33,7 @@ ROLES = {
 GLOSSES = {
     "exposure": "the exposure, or population",
     "tfr": "the file's own, as a check",
-    "value": "the measure says which",
+    "value": "of the kinds that the measure names",
     "key": "a place, a year, a group",
     "age-end": "of each age group",
     "measure": "says what each row counts",
@@ -65,8 +66,8 @@ class Piece(NamedTuple):
     holds: str = ""
 
 
-def pieces(message: str, offered: Mapping[str, Field], has_layout: bool) -> list[Piece]:
-    """The message, with the page's own controls in place of flags and commands."""
+def pieces(message: str, offered: Mapping[str, Field], slots: Collection[str]) -> list[Piece]:
+    """The message, with the page's own controls in place of flags and commands. ``slots`` are the editable tables."""
     parts, done = [], 0
     for mention in _MENTION.finditer(message):
         name = (mention["flag"] or "").replace("-", "_")
@@ -76,10 +77,11 @@ def pieces(message: str, offered: Mapping[str, Field], has_layout: bool) -> list
             piece = Piece(offered[name].label, f"option-{name}")
         elif name == "where":
             piece = Piece("the choice of schedules", "choose")
-        elif name in _BY_POINTING and has_layout:
-            piece = Piece(f"the role “{ROLES[_BY_POINTING[name]]}”", "cells-layout")
-        elif name == "layout" and has_layout:
-            piece = Piece("the roles of the cells", "cells-layout")
+        elif name in _BY_POINTING and slots:
+            slot = SECOND if name == "exposure_column" and SECOND in slots else FIRST
+            piece = Piece(f"the role “{ROLES[_BY_POINTING[name]]}”", f"cells-{slot}")
+        elif name in slots:
+            piece = Piece("the roles of the cells", f"cells-{name}")
         else:
             continue
         parts += [Piece(message[done : mention.start()]), piece]

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from natality.errors import InputError
 from natality.inputs.files.cells import Cells
 from natality.inputs.tables.applying.rows import body_of
 from natality.inputs.tables.applying.unpivot import Sheets, sheets_of
+from natality.inputs.tables.layout.document import layout_document
 from natality.inputs.tables.layout.model import IGNORE, Block, Layout, Role
 from natality.inputs.tables.layout.places import letter, placed
 
@@ -37,6 +39,10 @@ class Grid:
     sheet: str
     cells: Cells
     block: Block  # placed
+
+    @cached_property
+    def letters(self) -> list[str]:
+        return [letter(k) for k in range(len(self.cells.columns))]
 
     def column_role(self, k: int) -> Role:
         return self.block.columns.get(k, Role(IGNORE))
@@ -80,8 +86,8 @@ class Glance:
     names: tuple[str, ...] = ()  # of all the columns of records, of which the grid may hold only the first
 
     @property
-    def lettered(self) -> Layout:
-        """The layout with an entry for each column that is read, by its letter, so that the header can be changed."""
+    def lettered(self) -> dict[str, Any]:
+        """The layout as a dict that names each column by its letter, so that it outlasts a change of header."""
         blocks = [
             replace(
                 grid.block,
@@ -92,7 +98,8 @@ class Glance:
         ]
         # Sheets that were one block stay apart by their names.
         parted = len(blocks) > len(self.layout.blocks) and not self.layout.as_saved
-        return replace(self.layout, blocks=tuple(blocks), sheet_key=self.layout.sheet_key or "sheet" * parted or None)
+        key = self.layout.sheet_key or ("sheet" if parted else None)
+        return layout_document(replace(self.layout, blocks=tuple(blocks), sheet_key=key)).unwrap()
 
 
 def grids_of(sheets: Sheets, layout: Layout) -> tuple[Grid, ...]:
@@ -111,7 +118,7 @@ def preview_table(grids: tuple[Grid, ...]) -> pd.DataFrame:
     """Each table's column roles, and under them its first rows."""
     records: list[dict[str, object]] = []
     for grid in grids:
-        letters = [letter(k) for k in range(min(_COLUMNS, len(grid.cells.columns)))]
+        letters = grid.letters[:_COLUMNS]
         about = {"sheet": grid.sheet} if grid.sheet else {}
         columns = [_described(grid.column_role(k)) for k in range(len(letters))]
         records.append({**about, "row": None, "role": "columns", **dict(zip(letters, columns, strict=True))})
