@@ -10,8 +10,8 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 PICTURE = Path(__file__).parents[1] / "docs" / "page.png"
-SIZE = {"width": 1180, "height": 1000}
-COLOURS = 128  # keeps the file under 100 kB
+SIZE = {"width": 1280, "height": 1000}
+COLOURS = 256  # keeps the file under 100 kB
 QUIET = [f"--disable-{each}" for each in ("background-networking", "component-update", "sync", "quic")]
 
 
@@ -33,7 +33,7 @@ def main():
             picture = Image.open(io.BytesIO(screenshot(server.stdout.readline().strip())))
         finally:
             server.terminate()
-    picture.convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(PICTURE, optimize=True)
+    picture.convert("RGB").quantize(COLOURS).save(PICTURE, optimize=True)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,8 @@ def with_columns(
             named = {"name": name} if name and alone and role == "key" else {}
             table["columns"][place] = {"role": role, **named, **({"fill": True} if fill else {})}
         elif role != "ignore":
-            own = labels if alone else {} if before["role"] in LABEL_ROLES else before
+            # Columns are paired by their labels in order, so the order stays as it was.
+            own = ({} if before["role"] in LABEL_ROLES else before) | (dict(labels) if alone else {})
             table["columns"][place] = {**{key: text for key, text in own.items() if text}, "role": role}
     return _without_idle_rules(layout)
 
