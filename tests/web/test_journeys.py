@@ -113,11 +113,12 @@ def test_a_survey(visit, workbook, tmp_path):
 
 
 def test_a_census_table(visit, workbook, tmp_path):
-    visit.drop(own(TESTS.parent / "src" / "natality" / "bundled" / "data" / "bangladesh_1974.csv", tmp_path))
+    path = own(TESTS.parent / "src" / "natality" / "bundled" / "data" / "bangladesh_1974.csv", tmp_path)
+    visit.drop(path)
     assert "children ever born" in visit.page.inner_text("#grid-layout thead")
     visit.run("census")
-    # The reported TFR of Manual X, table 10.
-    assert workbook()["summary"].set_index("method")["tfr"]["reported"] == pytest.approx(4.83, abs=5e-3)
+    _, women, _, births = (column for _, column in pd.read_csv(path).items())
+    assert workbook()["summary"].set_index("method")["tfr"]["reported"] == pytest.approx(5 * (births / women).sum())
 
 
 def test_another_sheet(visit, tmp_path):

@@ -69,7 +69,10 @@ def _table_reading(container: Container, holds: str, options: ReadOptions) -> tu
 
 
 def _sheet_names(container: Container) -> tuple[str, ...]:
-    return tuple(sheets(container)) if container.kind in ("workbook", "r") else ()
+    try:
+        return tuple(sheets(container)) if container.kind in ("workbook", "r") else ()
+    except InputError:  # a fault in another sheet is no obstacle to the one that was asked for
+        return ()
 
 
 def _first_records(container: Container) -> Container:

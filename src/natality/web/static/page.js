@@ -237,7 +237,8 @@ function change(control) {
     control.value = "";
     return file && send(file, control.dataset.option);
   }
-  return "live" in control.form.dataset ? submit(control.form) : showOptions(control.form);
+  if (!("live" in control.form.dataset)) return showOptions(control.form);
+  return control.reportValidity() && submit(control.form);
 }
 
 // Whatever goes wrong is shown until the user's next move.
