@@ -55,7 +55,8 @@ def report(
     command = _command(source, output, where, {**chosen, **options})
     held = source if isinstance(source, Schedules) else opened(source, options)
     draws, work = {"bootstrap": bootstrap, "seed": seed}, {"jobs": jobs, "scheduler": scheduler}
-    request = Request(where, model, separation, dict(options), draws, work)
+    reading = {name: value for name, value in options.items() if is_given(value)}
+    request = Request(where, model, separation, reading, draws, work)
     name = "Schedules" if isinstance(held, Schedules) else PurePath(held.name).name
     page = render(name, contents(held, request), request.left_out, command)
     if output is not None:

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from natality.api.census import CensusOptions, census, pyramid
-from natality.api.cohorts import forecast
+from natality.api.cohorts import cohorts, forecast
 from natality.api.curves import Models
 from natality.api.parity import birth_orders, fertility_table
 from natality.api.rates import fit, graduate
-from natality.api.sources import MADE_KEYS, cell_options, is_given, load
+from natality.api.sources import MADE_KEYS, cell_options, load
 from natality.api.waits import WaitOptions, first_birth, holds_waits
 from natality.core.analysis import Analysis
 from natality.core.arrays import frame_ids
 from natality.core.batch import Batch
-from natality.core.keys import WINDOWS, Where, conditions, months_of, period_key
+from natality.core.keys import TRIANGLE, WINDOWS, Where, conditions, months_of, period_key
 from natality.core.notes import warn
 from natality.errors import InputError
-from natality.inputs.census_words import are_parities, census_measure
+from natality.inputs.census_words import census_measure
 from natality.inputs.files.containers import Container, TableSource
 from natality.inputs.files.records import column_names
 from natality.inputs.parameters import holds_parameters
@@ -31,8 +31,9 @@ from natality.inputs.tables.inference.settling import POPULATION
 from natality.methods.cohorts.conversion import cohort_schedules
 from natality.methods.parity.panel import all_orders
 from natality.results import Result, analysis_of
-from natality.schedules import Schedules, schedules_of
-from natality.views.report.findings import is_marital, spans_fertile_ages
+from natality.schedules import Schedules, batch_of, schedules_of
+from natality.views.report.findings import has_sound_parities, marital_sum, is_projected, spans_fertile_ages
+from natality.views.report.headings import status_words
 from natality.views.report.parts import Section
 from natality.views.report.sections import census as on_census
 from natality.views.report.sections import models as on_models
@@ -77,7 +78,7 @@ class Request:
             return
         summary = result.tables["summary"]
         if needs and not (summary["status"].isin(["ok", "not_a_distribution"]) & summary[needs].notna()).any():
-            reasons = ", ".join(summary["status"].unique())
+            reasons = ", ".join(map(status_words, summary["status"].unique()))
             self.left_out.append(warn(f"{what} left out, since no row is sound ({reasons})."))
         else:
             yield section(result)
@@ -89,7 +90,8 @@ def contents(source: Container | Schedules, request: Request) -> list[Section]:
         return list(_on_rates(load(source, options), request))
     cells = cell_options(options)
     if holds_waits(source, cells):
-        waits = first_birth(source, request.separation, best=True, where=where, **request.work, **options)
+        choice = {"best": not {"degree", "heterogeneity"} & set(options)}
+        waits = first_birth(source, request.separation, where=where, **request.work, **choice | options)
         return [on_models.waits(analysis_of(waits))]
     if holds_parameters(source, cells):
         return [on_orders.of_any_orders(analysis_of(birth_orders(source, where=where, **options)))]
@@ -101,38 +103,55 @@ def contents(source: Container | Schedules, request: Request) -> list[Section]:
 def _on_table(table: Container, request: Request) -> list[Section]:
     where, options = request.where, request.options
     try:
-        schedules = load(table, options, where)
+        schedules = load(table, options, where, triangles=True)
     except ByParityError:
         return [on_orders.fertility_table(analysis_of(fertility_table(table, where=where, **options)))]
     except InputError as error:
-        if counted := _as_census(table, request):
-            return [counted]
-        if POPULATION in str(error):
-            return [on_census.pyramid(analysis_of(pyramid(table, where=where, **options)))]
-        raise
-    may_be_census = len(schedules) <= _FEW_SCHEDULES or column_names(table, cell_options(options), _names_parities)
-    if may_be_census and (counted := _as_census(table, request, has_rates=True)):
-        return [counted]
-    return list(_on_rates(schedules, request))
+        found = _as_census(table, request) or (POPULATION in str(error) and _as_pyramid(table, request))
+        if not found:
+            raise
+        return [found]
+    if TRIANGLE in schedules.keys:
+        return list(_on_rates(batch_of(cohorts(table, where=where, **options)), replace(request, where=None)))
+    # The rates of a census can be read as they are, but they are those that its methods correct.
+    may_be_census = len(schedules) <= _FEW_SCHEDULES or _names_parities(table, request)
+    found = may_be_census and _as_census(table, request)
+    return [found] if found else list(_on_rates(schedules, request))
 
 
-def _names_parities(names: set[str]) -> bool:
-    words = [name.replace("_", " ") for name in names]
-    return are_parities(words) or any(census_measure(each) in ("children", "mean-parity") for each in words)
+def _names_parities(table: Container, request: Request) -> bool:
+    def recognise(names: set[str]) -> bool:
+        return any(census_measure(name.replace("_", " ")) in ("children", "mean-parity") for name in names)
+
+    return column_names(table, cell_options(request.options), recognise) is not None
 
 
-def _as_census(table: Container, request: Request, has_rates: bool = False) -> Section | None:
-    """The census methods, if the table has children ever born. Its rates alone would be those to be corrected."""
-    options = {name: value for name, value in request.options.items() if is_given(value)}
-    if set(options) <= {*CensusOptions.__annotations__, "by", "weight"}:
-        found = None
+def _tried(function: Callable[..., Result], table: Container, request: Request, *more: str) -> Analysis | None:
+    """The analysis of the whole table, if a function that takes ``CensusOptions`` and these others can read it."""
+    if set(request.options) <= {*CensusOptions.__annotations__, *more}:
         with suppress(InputError):
-            found = census(table, **options)
-        # A column of births may be headed "children". A census that can be read as rates has more than that.
-        if found is not None and not (has_rates and found.rates.empty and found.sizes.empty):
-            chosen = census(table, where=request.where, **options) if request.where else found
-            return on_census.census(analysis_of(chosen))
+            return analysis_of(function(table, **request.options))
     return None
+
+
+def _as_census(table: Container, request: Request) -> Section | None:
+    if (found := _tried(census, table, request, "by", "weight")) is None:
+        return None
+    # Regions numbered from 0 would pass for parities, and births may be headed "children".
+    named = not found.tables["rates"].empty and _names_parities(table, request)
+    if not named and has_sound_parities(found).mean() < 1 / 2:
+        return None
+    return on_census.census(
+        analysis_of(census(table, where=request.where, **request.options)) if request.where else found
+    )
+
+
+def _as_pyramid(table: Container, request: Request) -> Section | None:
+    if (found := _tried(pyramid, table, request)) is None:
+        return None
+    return on_census.pyramid(
+        analysis_of(pyramid(table, where=request.where, **request.options)) if request.where else found
+    )
 
 
 def _on_survey(survey: Container, header: list[str], request: Request) -> Iterator[Section]:
@@ -176,21 +195,21 @@ def _on_rates(
     rates = analysis_of(totals)
     curves = on_models.curves(analysis_of(fit(totals, request.model, **request.draws, **request.work)))
     # Only the births of all women at all ages add up to lives.
-    entire = spans_fertile_ages(chosen) and not is_marital(rates)
+    entire = spans_fertile_ages(chosen) and not marital_sum(rates)
     years = _years_spanned(chosen) if entire and not chosen.clusters else 0
 
     name = f"Sum of the {len(orders)} birth orders given" if by_order and not of_all_births else ""
     undated = lives and not chosen.is_cohort and not period_key(chosen.keys)
     yield on_rates.rates(rates, name, (request.options.get("window") or _WINDOW) if undated else 0)
-    if of_all_births and years >= _COHORT_YEARS:
+    if of_all_births and years >= _COHORT_YEARS and not is_projected(rates):
         yield from request.optional("Cohorts are", on_rates.cohorts, lambda: _whole_cohorts(rates.detail), "tfr")
-    if lives and not chosen.is_cohort and not is_marital(rates):
+    if lives and not chosen.is_cohort and not marital_sum(rates):
         yield from lives()
     elif by_order and entire and not chosen.is_cohort:
         yield from _lives_from_periods(whole, chosen, request)
     if by_order:
         yield from _on_orders(whole, chosen, request, entire)
-    if of_all_births and years >= _FORECAST_YEARS:
+    if of_all_births and years >= _FORECAST_YEARS and not is_projected(rates):
         yield from request.optional("The forecast is", on_rates.forecast, lambda: forecast(totals), "tfr")
     yield curves
     if (totals.width > 1).mean() > 1 / 2:

@@ -5,7 +5,6 @@ R'(u) = -h(u) R(u) + p h(u - d) R(u - d). This has no closed form, so it is step
 """
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator, CubicSpline
 from scipy.special import gammaincinv
 
 from natality.core.arrays import Array
@@ -54,6 +53,8 @@ class LossTable:
             at_risk[k + 1] = at_risk[k] * stays[k] + back * late[k]
             lost[k + lag] = chance * (at_risk[k] + back - at_risk[k + 1])
         pausing = sum(lost[k : k + len(u)] @ weights for k in range(lag))
+        from scipy.interpolate import BarycentricInterpolator, CubicSpline  # slow to import, and seldom needed
+
         self._table = CubicSpline(u, np.log(at_risk @ weights + pausing + 1e-300))
         self._across = BarycentricInterpolator(nodes, np.eye(len(nodes))) if len(nodes) > 1 else None
 

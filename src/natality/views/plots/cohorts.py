@@ -23,6 +23,7 @@ from natality.views.plots.panels import (
     by_keys,
     line,
     over_time,
+    series_keys,
     time_label,
     time_line,
     whole_ticks,
@@ -32,7 +33,7 @@ from natality.views.plots.panels import (
 def _by_series(
     result: Analysis, key: str, x: str, y: str, colours: str, draw: Callable[[Rows, Axes], None]
 ) -> list[Panel]:
-    series = by_keys(result.tables["rates"], [other for other in result.keys if other != key])
+    series = by_keys(result.tables["rates"], series_keys(result.keys))
     return [Panel(name, x, y, partial(draw, rows), colours=colours) for name, rows in series]
 
 

@@ -28,6 +28,7 @@ from natality.views.plots.panels import (
     listed,
     over_time,
     remark,
+    series_keys,
     shade,
     text,
     time_label,
@@ -170,7 +171,7 @@ def parameters(result: Analysis) -> list[Panel]:
     (key, middles), model = dated, result.tables["wins"]["model"][0]
     table = parameter_table(result.detail, result.detail.only(model))
     table.loc[table["status"] == "extrapolated", ["estimate", "lower", "upper"]] = np.nan
-    others, colour = [other for other in result.keys if other != key], _line_of(result, model)["color"]
+    others, colour = series_keys(result.keys), _line_of(result, model)["color"]
 
     def draw(rows: Rows, ax: Axes) -> None:
         time = middles(rows[key])

@@ -146,9 +146,16 @@ def over_time(keys: pd.DataFrame) -> tuple[str, Callable[[Array], Array]] | None
     return key, lambda labels: np.array([sum(months_of(key, label)) / 24 - shift for label in labels])
 
 
-def is_series(keys: pd.DataFrame) -> bool:
+def series_keys(keys: pd.DataFrame) -> list[str]:
+    """The keys that tell one series in time from another. A second spelling of the period is not among them."""
     key = period_key(keys)
-    return key is not None and keys[key].nunique() >= _SERIES
+    return [other for other in keys if other != key and not (key and keys[other].equals(keys[key]))]
+
+
+def is_series(keys: pd.DataFrame) -> bool:
+    """Whether some population has enough periods to be drawn over time."""
+    key = period_key(keys)
+    return key is not None and bool(keys[key].groupby(frame_ids(keys[series_keys(keys)])).nunique().max() >= _SERIES)
 
 
 def time_label(key: str) -> str:

@@ -24,6 +24,7 @@ from natality.views.plots.panels import (
     listed,
     order_line,
     over_time,
+    series_keys,
     text,
     time_label,
     time_line,
@@ -97,7 +98,7 @@ def _over_time(result: Analysis, table: str, y: str, draw: Callable[[Array, Arra
     def show(rows: Rows, ax: Axes) -> None:
         draw(middles(rows[key]), sound(rows), rows, ax)
 
-    series = by_keys(result.tables[table], [other for other in result.keys if other != key])
+    series = by_keys(result.tables[table], series_keys(result.keys))
     return [Panel(name, time_label(key), y, partial(show, rows)) for name, rows in series if sound(rows).any()]
 
 
@@ -182,7 +183,7 @@ def tempo(result: Analysis) -> list[Panel]:
         )
         ax.bar_label(bars, fmt="%.2f")
 
-    keys = [key for key in result.keys if not dated or key != dated[0]]
+    keys = series_keys(result.keys) if dated else list(result.keys)
     return [
         Panel(name, time_label(dated[0]) if dated else "", y, partial(series if dated else pair, rows))
         for name, rows in by_keys(summary, keys)

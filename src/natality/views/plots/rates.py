@@ -22,6 +22,7 @@ from natality.views.plots.panels import (
     line,
     order_line,
     over_time,
+    series_keys,
     shade,
     time_label,
     time_line,
@@ -79,7 +80,7 @@ def trend(result: Analysis, column: str = "tfr", label: str = "") -> list[Panel]
         if column == "tfr":
             ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
 
-    series = by_keys(result.tables["summary"], [other for other in result.keys if other != key])
+    series = by_keys(result.tables["summary"], series_keys(result.keys))
     return [
         Panel(name, time_label(key), label, partial(draw, rows))
         for name, rows in series

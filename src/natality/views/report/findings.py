@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from natality.core.analysis import Analysis
+from natality.core.arrays import Array
 from natality.core.batch import FERTILE_FROM, FERTILE_TO, UNSOUND, Batch
+from natality.core.census import AGES
 from natality.errors import plural
 from natality.methods.census.estimates import VERDICTS
+from natality.methods.census.parities import MOST_CHILDREN
 from natality.methods.first_birth.group import POOR_FIT
 from natality.views.report.headings import METHODS, status_words
 from natality.views.report.series import FEW, Series, with_status
@@ -16,7 +19,12 @@ from natality.views.report.wording import Measure, course, courses, extremes, fi
 
 _GOOD_IGF, _FAIR_IGF = 95, 90
 _AHEAD = 10  # years: the forecast that is put in words
-_MARITAL = "no TFR of all women"  # how the notes mark rates that count from a date such as the marriage
+_FORGETFUL = 40  # the age from which mean parities may fall
+# How the notes mark rates that are not those of all women, and what their sum is then called.
+_SOME_WOMEN = {
+    "no TFR of all women": "Sum of the rates since entry",
+    "too high for all women": "Sum of the ever-married women's rates",
+}
 
 _TFR = Measure("tfr", "total fertility", ".2f", " births per woman", 0.02, in_full=True)
 _COMPLETED = Measure("tfr", "completed fertility", ".2f", " children per woman", 0.02)
@@ -24,8 +32,14 @@ _MEAN_AGE = Measure("mean_age", "the mean age at birth", ".1f", " years", 0.15)
 _CHILDLESS = Measure("childless", "the share remaining childless", ".1%", least_change=0.005)
 
 
-def is_marital(result: Analysis) -> bool:
-    return any(_MARITAL in note for note in result.notes)
+def marital_sum(result: Analysis) -> str:
+    """The name of the rates' sum if they are of married women or the like, and else nothing."""
+    return next((name for mark, name in _SOME_WOMEN.items() if any(mark in note for note in result.notes)), "")
+
+
+def is_projected(result: Analysis) -> bool:
+    series = Series(result, result.keys)
+    return series.is_future(int(np.argmax(series.years)))
 
 
 def spans_fertile_ages(schedules: Batch) -> bool:
@@ -48,8 +62,8 @@ def name_of_sum(result: Analysis) -> str:
     schedules: Batch = result.detail
     if not spans_fertile_ages(schedules):
         return f"Sum of the rates at ages {schedules.age.min():g} up to {(schedules.age + schedules.width).max():g}"
-    if is_marital(result):
-        return "Sum of the rates since entry"
+    if marital := marital_sum(result):
+        return marital
     if "order" in result.keys and (result.keys["order"] != "all").any():
         return "Sum of the rates"
     return "Completed fertility" if schedules.is_cohort else "Total fertility"
@@ -62,7 +76,11 @@ def level(result: Analysis, name: str = "") -> list[str]:
         result = replace(result, keys=result.keys.drop(columns="order"))
     series, name = Series(result, with_status(summary)), (name or name_of_sum(result)).lower()
     total = replace(_COMPLETED if lived else _TFR, subject="the " * name.startswith("sum") + name)
-    return [*courses(series, total, _MEAN_AGE), *_left_out(summary, "cohort" if lived else "schedule")]
+    age = replace(_MEAN_AGE, subject="the mean age of these rates") if name.startswith("sum") else _MEAN_AGE
+    found = [*courses(series, total, age), *_left_out(summary, "cohort" if lived else "schedule")]
+    if is_projected(result):
+        found.insert(0, "The file runs into the future, so its later figures are projections, and no observations.")
+    return found
 
 
 def cohorts(result: Analysis) -> list[str]:
@@ -79,21 +97,20 @@ def _commonest(sizes: pd.DataFrame) -> str:
 def families(result: Analysis, source: str, lived: bool) -> list[str]:
     """Childlessness and family size, which only cohorts and fertility tables can give. ``source`` names which."""
     series = _sound(result)
-    measure = _CHILDLESS if lived else replace(_CHILDLESS, subject="the share who would stay childless")
-    found = course(series, measure)
+    share = _CHILDLESS.subject if lived else "the share who would stay childless"
+    found = course(series, replace(_CHILDLESS, subject=f"{source}, {share}"))
+    if not found:
+        return [lead("", f"{source}, no family sizes can be given: no row is complete and sound.")]
     if len(series.members) <= FEW:
-        sizes = Series(result, Series(result, with_status(result.tables["sizes"])).latest())
+        sizes = Series(result, _sound(result, "sizes").latest())
         commonest = [_commonest(sizes.table.iloc[rows]) for rows in sizes.members]
         found = [f"{first} {second}" for first, second in zip(found, commonest, strict=True)]
-    if not found:
-        return [f"{source}, no family sizes can be given.", *_left_out(result.tables["summary"], "population")]
-    if len(found) > 1:
-        return [f"{source}. {sentence}" for sentence in found]
-    named = len(series.members) == 1 and series.name(0)
-    return [f"{source}. {found[0]}" if named else f"{source}: {found[0][0].lower()}{found[0][1:]}"]
+    return found
 
 
 def first_births(result: Analysis) -> list[str]:
+    if marital_sum(result) or not spans_fertile_ages(result.detail):
+        return []
     # The ages are sound even where the quanta are no distribution.
     orders = with_status(result.tables["orders"], "ok", "not_a_distribution")
     return course(
@@ -121,7 +138,8 @@ def forecast(result: Analysis) -> list[str]:
     ahead = summary[
         summary["year"].isna() | (summary["year"] == summary["origin"] + min(_AHEAD, result.detail.plan.horizon))
     ]
-    series = Series(replace(result, keys=ahead.iloc[:, : result.keys.shape[1] + 1]), with_status(ahead))
+    sound = with_status(ahead).astype({"year": int})
+    series = Series(replace(result, keys=sound.iloc[:, : result.keys.shape[1] + 1]), sound)
     if len(series.members) > FEW:
         width = (series.table["tfr_upper"] - series.table["tfr_lower"]).median()
         years = plural(int((series.table["year"] - series.table["origin"]).max()), "year")
@@ -153,7 +171,7 @@ def curves(result: Analysis, best: pd.DataFrame) -> list[str]:
         wins, good = best["model"].value_counts(), (best["igf"] >= _GOOD_IGF).sum()
         quality = f"good (IGF of {_GOOD_IGF} or more) in {'all' if good == len(best) else format(good, ',')}"
         if alone:
-            return [f"The fit of the curve {wins.index[0]} is {quality} of the {len(best):,} schedules."]
+            return [f"The fit of the curve {wins.index[0]} is {quality} of the {len(best):,} schedules fitted."]
         tied = list(wins.index[wins == wins.iloc[0]])
         winners = (
             f"curve that most often fits best is {tied[0]},"
@@ -182,20 +200,19 @@ def waits(result: Analysis) -> list[str]:
     median = Measure("median_wait_fecund", f"the median wait {event} among fecund women", ".1f", f" {unit}", 0.1)
     sterile = Measure("sterile", "the model's sterile share", ".1%", least_change=0.005)
     found = [*course(Series(result, usable), median), *course(Series(result, known), sterile)]
-    if len(usable) == 1 and (early := usable["early_share"].iloc[0]) > 0:
-        found[0] += (
-            f" That counts the {early:.0%} of women whose birth came before, or within a gestation of, the marriage."
-        )
-    if len(known) < len(usable):
+    if len(usable) and (early := usable["early_share"].max()) > 0:
         found.append(
-            f"In {plural(len(usable) - len(known), 'group')} the data cannot tell sterility from slow conception."
+            f"The wait counts the women, {'up to ' * (len(usable) > 1)}{early:.0%}, whose birth came before the "
+            "marriage or within a gestation of it."
         )
+    if vague := int(summary["detail"].str.contains("sterility").sum()):
+        found.append(f"In {plural(vague, 'group')} the data cannot tell sterility from slow conception.")
     if poor := int((summary["p_value"] < POOR_FIT).sum()):
         found.append(
             f"The first-birth model fits poorly in {plural(poor, 'group')} (chi-square, p < {POOR_FIT}), so read "
             "its estimates with care."
         )
-    return found + _left_out(summary[summary["status"] != "on_bound"], "group") * (len(usable) < len(summary))
+    return found + _left_out(summary.replace({"status": {"on_bound": "ok"}}), "group")
 
 
 def census(result: Analysis) -> list[str]:
@@ -228,6 +245,13 @@ def _verdict(preferred: Series, k: int, verdict: str) -> str:
     if row["status"] != "ok":
         sentence += f" It is still in doubt ({status_words(row['status'])})."
     return lead(preferred.name(k), sentence)
+
+
+def has_sound_parities(result: Analysis) -> Array:
+    """By population: whether the mean parities are possible, and rise until women start to leave children out."""
+    means = result.detail.parities.mean
+    rising = np.diff(means[:, AGES < _FORGETFUL], axis=1) > 0
+    return rising.all(axis=1) & ~(means > MOST_CHILDREN).any(axis=1)
 
 
 def census_families(result: Analysis, oldest: pd.DataFrame) -> list[str]:

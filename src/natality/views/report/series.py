@@ -1,6 +1,7 @@
 """A table's rows as series: which are each population's latest, and what to call them."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from natality.core.analysis import Analysis
 from natality.core.arrays import Array, frame_ids, split_rows
 from natality.core.keys import WINDOWS, labels_of, months_of, period_key, telling
+from natality.views.plots.panels import series_keys
 
 FEW = 3  # up to this many populations are spoken of one by one
 
@@ -47,7 +49,7 @@ class Series:
 
     @cached_property
     def _others(self) -> list[str]:
-        return [key for key in self.keys if key != self.key]
+        return series_keys(self.result.keys)
 
     @cached_property
     def members(self) -> list[Array]:
@@ -65,6 +67,10 @@ class Series:
 
     def name(self, row: int) -> str:
         return labels_of(self.keys[self._naming].iloc[[row]])[0]
+
+    def is_future(self, row: int) -> bool:
+        """Some offices publish their projections in one table with their estimates."""
+        return not self.by_birth and bool(self.years[row] > date.today().year + 1)
 
     def period(self, row: int) -> str:
         return "" if self.key is None else str(self.keys[self.key].iloc[row])

@@ -12,6 +12,7 @@ import pandas as pd
 from natality.core.arrays import frame_ids
 from natality.core.keys import telling
 from natality.errors import printable
+from natality.views.plots.panels import series_keys
 from natality.views.report.headings import ANY, COLUMNS, METHODS, PERCENT, heading, status_words
 from natality.views.report.parts import Sheet
 from natality.views.report.series import Series
@@ -139,7 +140,7 @@ def set_table(sheet: Sheet) -> dict[str, Any]:
         table, sizes = _sizes_across(sheet, table, keys)
         names = [name for name in names if name == "status"]
     dated = Series(sheet.result, table).key
-    shown = {*telling(table[[key for key in keys if key != dated]]), dated}
+    shown = {*telling(table[series_keys(table[keys])]), dated}
     columns = [_column(sheet, table, key, True) for key in keys if key in shown]
     columns += [*sizes, *(_column(sheet, table, name, False) for name in names)]
     return {

@@ -61,7 +61,7 @@ def _a_decade_before(series: Series, rows: Array) -> int:
 
 def _of_one(series: Series, measure: Measure, rows: Array) -> str:
     values, now = _values(series, measure.column), rows[-1]
-    verb = "was" if series.key else "is"
+    verb = "is projected at" if series.is_future(now) else "was" if series.key else "is"
     sentence = f"{measure.subject} {verb} {figure(series, measure, now)}{series.when(now)}"
 
     def dated(row: int) -> str:
@@ -69,12 +69,14 @@ def _of_one(series: Series, measure: Measure, rows: Array) -> str:
 
     if len(rows) > 1:
         earlier = dict.fromkeys([*[rows[-2]] * measure.in_full, _a_decade_before(series, rows)])
-        sentence += ", " + " and ".join(f"{_direction(series, measure, row, now)} {dated(row)}" for row in earlier)
+        ways = [_direction(series, measure, row, now) for row in earlier]
+        link = " but " if {_LOWER, _HIGHER} == set(ways) else " and "
+        sentence += ", " + link.join(f"{way} {dated(row)}" for way, row in zip(ways, earlier, strict=True))
     if measure.in_full and len(rows) >= _LONG:
         highest, lowest = rows[np.argmax(values[rows])], rows[np.argmin(values[rows])]
-        sentence += (
-            f". From {series.period(rows[0])} on, the highest was {dated(highest)} and the lowest {dated(lowest)}"
-        )
+        steps = np.diff(series.years[rows])
+        since = f"From {series.period(rows[0])} on" + ", leaving aside the gaps" * bool(steps.max() >= 2 * steps.min())
+        sentence += f". {since}, the highest was {dated(highest)} and the lowest {dated(lowest)}"
     return f"{sentence}."
 
 

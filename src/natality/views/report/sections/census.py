@@ -1,7 +1,5 @@
 """Sections on a census, and on a population by age and sex."""
 
-import numpy as np
-
 from natality.core.analysis import Analysis
 from natality.core.census import AGES, WIDTH
 from natality.views.plots import census as plots
@@ -15,7 +13,6 @@ _CENSUS = (
     "Moultrie, T. and others (2013). Tools for Demographic Estimation.",
 )
 _PYRAMID = "Hauer, M. and Schmertmann, C. (2020)."
-_FAULTY_PARITIES = ["impossible_parities", "falling_parities"]
 
 
 def census(result: Analysis) -> Section:
@@ -35,7 +32,6 @@ def census(result: Analysis) -> Section:
     tables = result.tables
     parities, ratios = (tables[name].assign(width=WIDTH) for name in ("parities", "ratios"))
     oldest, sizes = (table[table["age"] == AGES[-1]] for table in (parities, tables["sizes"]))
-    sound = ~np.isin(result.detail.status, _FAULTY_PARITIES).any(axis=1)
     estimates = tables["summary"] if tables["summary"]["tfr"].notna().any() else tables["summary"].head(0)
     estimated = ["method", "tfr", "adjustment", "mean_age", "preferred", "status"]
     counted = ["age", "women", "mean_parity", "childless", "not_stated"]
@@ -47,7 +43,7 @@ def census(result: Analysis) -> Section:
         Sheet("census-rates", "Each method's rates.", result, tables["rates"], ["method", "age", "rate"]),
         Sheet("census-sizes", "Women aged 45-49 by children ever born.", result, sizes, ["children", "probability"]),
     ]
-    found = [*findings.census(result), *findings.census_families(result, oldest[sound])]
+    found = [*findings.census(result), *findings.census_families(result, oldest[findings.has_sound_parities(result)])]
     return Section("Census", result, found, charts, sheets, method, _CENSUS)
 
 

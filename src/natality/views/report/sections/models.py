@@ -74,9 +74,10 @@ def waits(result: Analysis) -> Section:
     method = (
         "A share a of women is fecund. After any separation, their hazard of conception is q0 + q1 u + … at time u, "
         "and a birth follows after gestation. With heterogeneity, the hazard varies between women with variance v. "
-        "The parameters are estimated by maximum likelihood, and AIC chooses the hazard's degree, from 0 to 3, and "
-        "whether it varies."
+        "The parameters are estimated by maximum likelihood."
     )
+    if "models" in result.tables:
+        method += " AIC chooses the hazard's degree, from 0 to 3, and whether it varies between women."
     unit = result.detail.unit
     event = "conception" if unit == "cycles" else "birth"
     charts = [
@@ -88,7 +89,7 @@ def waits(result: Analysis) -> Section:
     sheets = [
         Sheet(
             "first-births",
-            "The chosen model, what it implies, and its chi-square test of fit.",
+            "The model, what it implies, and its chi-square test of fit.",
             result,
             summary,
             ["women", *early, "degree", "heterogeneity", "sterile", "median_wait_fecund", "p_value", "status"],

@@ -98,12 +98,12 @@ def _lives(result: Analysis, title: str, found: list[str], whose: str, method: s
 
 
 def completed_families(result: Analysis) -> Section:
-    source = "From the birth histories of the survey's cohorts" if result.detail.clusters else "From completed cohorts"
+    source = "from the birth histories of the survey's cohorts" if result.detail.clusters else "from completed cohorts"
     told, whose = result, "the women of completed cohorts"
     ages = set(result.keys["cohort"].astype(str)) if "cohort" in result.keys else set()
     if len(ages) == 1 and (age := ages.pop()).startswith("aged"):
         # The source names these women, so their key need not.
-        source, whose = f"From the birth histories of the survey's women {age}", f"women {age}"
+        source, whose = f"from the birth histories of the survey's women {age}", f"women {age}"
         tables = {name: result.tables[name].drop(columns="cohort") for name in ("summary", "sizes")}
         told = replace(result, keys=result.keys.drop(columns="cohort"), tables=tables)
     method = "The quanta are the sums of cohorts' rates by birth order, over all their fertile ages."
@@ -113,7 +113,7 @@ def completed_families(result: Analysis) -> Section:
 
 
 def fertility_table(result: Analysis) -> Section:
-    found = findings.families(result, "From a period fertility table", False)
+    found = findings.families(result, "from a period fertility table", False)
     found[-1] += " Such a table follows imagined women through one period's rates, and describes no real cohort."
     method = (
         "Imagined women pass through the parities at one period's rates of birth by age and parity. Where the file "
