@@ -66,9 +66,9 @@ def look(step: Step, choices: Choices, windows: Mapping[str, Window]) -> Seen:
 
 
 def _add_cells(seen: Seen, choices: Choices, windows: Mapping[str, Window]) -> None:
-    files = {FIRST: choices.name} | (
-        {SECOND: choices.options["exposure"].name} if "exposure" in choices.options else {}
-    )
+    files = {FIRST: choices.name}
+    if "exposure" in choices.options:
+        files[SECOND] = choices.options["exposure"].name
     for slot, name in files.items():
         window = windows.get(slot, Window())
         try:
@@ -90,21 +90,21 @@ def _add_reading(step: Step, seen: Seen, choices: Choices) -> None:
     result = Call(reader, replace(choices, where={})).make()
     keys = analysis_of(result).keys
     seen.notes, seen.count, seen.keys = result.notes, len(keys), [_key(keys, name) for name in telling(keys)]
-    if isinstance(result, natality.Schedules):
+    if is_schedules := isinstance(result, natality.Schedules):
         seen.has = _features(result)
     if choices.where:
         try:
-            whole = isinstance(result, natality.Schedules)
-            result = result.select(choices.where) if whole else Call(reader, choices).make()
+            result = result.select(choices.where) if is_schedules else Call(reader, choices).make()
         except InputError as error:
             seen.bad_choice = str(error)
             return
     step("Drawing")
     section = section_of(analysis_of(result))
     seen.chosen, seen.summary = len(section.result.keys), _summary(section.sheets)
-    if isinstance(result, natality.Schedules) and (empty := np.isnan(result.rates).all(axis=1))[0] and not empty.all():
+    filled = np.flatnonzero(~np.isnan(result.rates).all(axis=1)) if is_schedules else np.empty(0)
+    if len(filled) and filled[0] > 0:
         # The first panel would be blank.
-        section = section_of(analysis_of(schedules_of(batch_of(result).take(np.flatnonzero(~empty)))))
+        section = section_of(analysis_of(schedules_of(batch_of(result).take(filled))))
     seen.plot = _plot(section.charts)
 
 

@@ -113,7 +113,7 @@ _COUNTS = ("rate", "births", "exposure")
 KINDS = {
     "rates": Kind("Rates or births by age", READ, _ON_RATES, _MAIN, _MORE, (*_COUNTS, "share", "tfr")),
     "conditional": Kind("Rates or women by parity", TABLE, (TABLE, REPORT), _MAIN, _MORE, _COUNTS),
-    "triangles": Kind("Lexis triangles", COHORTS, (COHORTS,), _MAIN, _MORE, _COUNTS),
+    "triangles": Kind("Lexis triangles", COHORTS, (COHORTS, REPORT), _MAIN, _MORE, _COUNTS),
     "survey": Kind(
         "A survey's birth histories",
         RATES,
