@@ -1,7 +1,6 @@
 """Choosing the analyses that suit a source, and running them for the report."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,7 +17,7 @@ from natality.core.analysis import Analysis
 from natality.core.arrays import frame_ids
 from natality.core.batch import Batch
 from natality.core.keys import TRIANGLE, WINDOWS, Where, conditions, months_of, period_key
-from natality.core.notes import warn
+from natality.core.notes import LOG, warn
 from natality.errors import InputError
 from natality.inputs.census_words import census_measure
 from natality.inputs.files.containers import Container, TableSource
@@ -32,7 +31,7 @@ from natality.methods.cohorts.conversion import cohort_schedules
 from natality.methods.parity.panel import all_orders
 from natality.results import Result, analysis_of
 from natality.schedules import Schedules, batch_of, schedules_of
-from natality.views.report.findings import has_sound_parities, marital_sum, is_projected, spans_fertile_ages
+from natality.views.report.findings import has_sound_parities, is_projected, marital_sum, spans_fertile_ages
 from natality.views.report.headings import status_words
 from natality.views.report.parts import Section
 from natality.views.report.sections import census as on_census
@@ -90,7 +89,7 @@ def contents(source: Container | Schedules, request: Request) -> list[Section]:
         return list(_on_rates(load(source, options), request))
     cells = cell_options(options)
     if holds_waits(source, cells):
-        choice = {"best": not {"degree", "heterogeneity"} & set(options)}
+        choice: dict[str, Any] = {"best": not {"degree", "heterogeneity"} & set(options)}
         waits = first_birth(source, request.separation, where=where, **request.work, **choice | options)
         return [on_models.waits(analysis_of(waits))]
     if holds_parameters(source, cells):
@@ -128,10 +127,16 @@ def _names_parities(table: Container, request: Request) -> bool:
 
 def _tried(function: Callable[..., Result], table: Container, request: Request, *more: str) -> Analysis | None:
     """The analysis of the whole table, if a function that takes ``CensusOptions`` and these others can read it."""
-    if set(request.options) <= {*CensusOptions.__annotations__, *more}:
-        with suppress(InputError):
-            return analysis_of(function(table, **request.options))
-    return None
+    if not set(request.options) <= {*CensusOptions.__annotations__, *more}:
+        return None
+    # The notes of a trial are about a reading that may not be kept.
+    disabled, LOG.disabled = LOG.disabled, True
+    try:
+        return analysis_of(function(table, **request.options))
+    except InputError:
+        return None
+    finally:
+        LOG.disabled = disabled
 
 
 def _as_census(table: Container, request: Request) -> Section | None:
@@ -141,17 +146,13 @@ def _as_census(table: Container, request: Request) -> Section | None:
     named = not found.tables["rates"].empty and _names_parities(table, request)
     if not named and has_sound_parities(found).mean() < 1 / 2:
         return None
-    return on_census.census(
-        analysis_of(census(table, where=request.where, **request.options)) if request.where else found
-    )
+    return on_census.census(analysis_of(census(table, where=request.where, **request.options)))
 
 
 def _as_pyramid(table: Container, request: Request) -> Section | None:
-    if (found := _tried(pyramid, table, request)) is None:
+    if _tried(pyramid, table, request) is None:
         return None
-    return on_census.pyramid(
-        analysis_of(pyramid(table, where=request.where, **request.options)) if request.where else found
-    )
+    return on_census.pyramid(analysis_of(pyramid(table, where=request.where, **request.options)))
 
 
 def _on_survey(survey: Container, header: list[str], request: Request) -> Iterator[Section]:

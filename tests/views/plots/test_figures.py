@@ -9,7 +9,9 @@ from helpers import AGES, bell, by_order
 
 import natality
 from natality.results import analysis_of
-from natality.views.plots.catalogue import KINDS, panel_svg
+from natality.views.plots.catalogue import KINDS
+from natality.views.plots.images import svg_images
+from natality.views.plots.panels import Panel
 
 YEARS = pd.concat([by_order(year=2000 + k, shift=k / 10) for k in range(6)])
 
@@ -66,7 +68,7 @@ def test_labels_are_not_read_as_mathematics():
     (panel,) = KINDS["rates"]["rates"](
         analysis_of(natality.Schedules(bell(), AGES, keys=pd.DataFrame({"place": [label]})))
     )
-    assert label in ElementTree.fromstring(panel_svg(panel)).itertext()
+    assert label in ElementTree.fromstring(svg_images([panel])[0][0]).itertext()
 
 
 @pytest.mark.parametrize(("extension", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
@@ -81,3 +83,48 @@ def test_the_command_saves_a_figure(cli, tmp_path, extension, mark):
 def test_a_figure_that_the_result_cannot_fill_says_what_it_needs():
     with pytest.raises(natality.InputError, match="needs --tempo"):
         natality.birth_orders("example:india").plot("tempo")
+
+
+def test_panels_share_their_scales_one_legend_and_each_curves_colour():
+    rates = [bell(), natality.curve("gamma")(AGES + 0.5, 5, 6, 2.5, 13), bell(0.05, 31, 7, 5)]
+    figure = natality.fit(natality.Schedules(np.round(rates, 3), AGES), ["pk1", "gamma"]).plot()
+    assert len({(ax.get_xlim(), ax.get_ylim(), ax.child_axes[0].get_ylim()) for ax in figure.axes}) == 1
+    assert [ax.texts[0].get_text() for ax in figure.axes] == ["Best: pk1", "Best: gamma", "Best: pk1"]
+    for name in ("pk1", "gamma"):
+        assert len({line.get_color() for ax in figure.axes for line in ax.lines if line.get_label() == name}) == 1
+    assert (len(figure.legends), [ax.get_legend() for ax in figure.axes]) == (1, [None] * 3)
+
+
+def test_surfaces_share_one_scale_of_colours():
+    *panels, _ = natality.read(YEARS, where="order=1,2,3").plot("lexis").axes
+    assert len(panels) == 3
+    assert {ax.collections[0].get_clim() for ax in panels} == {(0, YEARS["rate"].max())}
+
+
+@pytest.mark.parametrize(
+    ("theta", "parts"),
+    [
+        ((0.04, 20.77, 3.43, 0.14, 31.76, 6.97), 2),  # Ireland in 2000: Peristera and Kostaki (2007), Table 5
+        ((0.1, 21, 4, 0.1, 32, 5), 2),
+        ((0.08, 26, 6, 0.07, 31, 7), 0),
+        ((0.14, 27, 7, 0.006, 42, 4), 0),
+    ],
+    ids=["a shoulder", "two peaks", "a skew", "a tail"],
+)
+def test_two_humps_are_drawn_only_where_there_are_two(theta, parts):
+    schedule = natality.Schedules(natality.curve("pk2")(AGES + 0.5, *theta), AGES)
+    (ax,) = natality.fit(schedule, "pk2").plot("humps").axes
+    assert sum("hump" in each.get_label() for each in ax.collections) == parts
+
+
+def test_a_surveys_rates_are_drawn_with_their_limits():
+    rates = natality.survey_rates("example:survey", age_range="20:24")
+    (band,) = rates.plot().axes[0].collections
+    heights, (rate, se) = band.get_paths()[0].vertices[:, 1], rates["rates"].loc[0, ["rate", "se"]]
+    assert (heights.min(), heights.max()) == pytest.approx((rate - 1.96 * se, rate + 1.96 * se), abs=0.15 * se)
+
+
+def test_an_image_labels_its_ticks_with_their_power_of_ten():
+    panel = Panel("", "x", "y", lambda ax: ax.plot([0, 10], [1e-7, 5e-7]) and None)
+    texts = set(ElementTree.fromstring(svg_images([panel])[0][0]).itertext())
+    assert {"0", "10", "1e−7", "5e−7"} <= texts

@@ -37,7 +37,7 @@ def test_the_fan_keeps_the_forecast_apart_from_what_was_observed(periods):
     assert [band.get_label() for band in ax.collections] == ["90%", "80%", "50%"]
     assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(result.summary["tfr_upper"].max())
     np.testing.assert_allclose(drawn(result, "cohorts")[1]["forecast"].get_ydata(), result.cohorts["ccf"])
-    np.testing.assert_allclose(drawn(result, "rates")[1]["observed, 2010"].get_ydata(), periods.rates[50])
+    np.testing.assert_allclose(drawn(result, "rates")[1]["observed"].get_ydata(), periods.rates[50])
 
 
 @pytest.mark.parametrize(

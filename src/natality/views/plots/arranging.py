@@ -35,7 +35,7 @@ class Key:
 
     def legend(self, holder: Axes | Figure, width: float, **place: Any) -> None:
         columns = self.shape(width)[1]
-        holder.legend(self.entries.values(), list(self.entries), ncols=columns, columnspacing=1.2, **place)
+        holder.legend(list(self.entries.values()), list(self.entries), ncols=columns, columnspacing=1.2, **place)
 
     def colour_bar(self, figure: Any, **place: Any) -> None:
         ticks = MaxNLocator(6, integer=True, steps=[1, 2, 5, 10])
@@ -92,6 +92,9 @@ def on_given_axes(panels: Sequence[Panel], axes: Sequence[Axes]) -> None:
 
 def lay_out(figure: Figure, panels: Sequence[Panel], total: int, resize: bool) -> None:
     columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3 if len(panels) <= 9 else 4
+    group = sum(panel.group == panels[0].group for panel in panels)
+    if 1 < group <= 4 and group < len(panels):  # a row for each, so that like stands under like
+        columns = group
     rows = -(-len(panels) // columns)
     if resize:
         scale = 1.35 if len(panels) == 1 else 1

@@ -56,7 +56,7 @@ _NEEDS = {
     "lexis": "schedules for several years",
     "overlay": "schedules for several years",
     "parameters": "fits for several years",
-    "humps": "a fit of a two-hump curve, such as pk2, that shows two humps",
+    "humps": "a fit of a two-hump curve",
     "tempo": "--tempo",
     "ratios": "parities and births",
     "points": "parities and births",

@@ -39,7 +39,8 @@ from natality.views.plots.rates import rate_limits
 _CURVES = 3
 _BAND = "#666666"
 _LEAST_HUMP = 0.15  # of the curve's peak: the height of the curve at the top of each hump
-_LEAST_HOLLOW = 0.05  # of the peak: how far the curve sags under the straight line from one top to the other
+_LEAST_HOLLOW = 0.01  # of the peak: how far the curve sags under the straight line from one top to the other
+_SHOULDER = 1 / 3  # of that line's slope: the curve must flatten to this on leaving the lower top
 _LONG_SERIES = 10  # periods, past which a few wide limits must not set the scale
 
 
@@ -116,8 +117,8 @@ def fit(result: Analysis) -> list[Panel]:
     ]
 
 
-def has_two_humps(earlier: Array, later: Array) -> Array:
-    """Whether the sum of two parts, each (schedules, ages), shows both: as two peaks, or a peak and a shoulder.
+def _has_two_humps(earlier: Array, later: Array) -> Array:
+    """Whether the sum of two parts, each (schedules, ages), shows both: as two peaks, or a peak and a flat shoulder.
 
     A mixture often spends its second part on a skew or a tail, which is no hump.
     """
@@ -128,7 +129,11 @@ def has_two_humps(earlier: Array, later: Array) -> Array:
     along = ratio(np.arange(curve.shape[1]) - tops[0, :, None], (tops[1] - tops[0])[:, None])
     chord = heights[0, :, None] + along * (heights[1] - heights[0])[:, None]
     hollow = np.where((along > 0) & (along < 1), chord - curve, 0).max(axis=1)
-    return distinct & (hollow >= _LEAST_HOLLOW * peak)
+    climb = heights[1] - heights[0]
+    slope = np.gradient(curve, axis=1) * (np.where(climb < 0, -1, 1) * (tops[1] - tops[0]))[:, None]
+    from_lower = np.where(climb[:, None] < 0, 1 - along, along)
+    levels_off = (from_lower >= 0) & (from_lower <= 1 / 2) & (slope <= _SHOULDER * np.abs(climb)[:, None])
+    return distinct & (hollow >= _LEAST_HOLLOW * peak) & levels_off.any(axis=1)
 
 
 def _parts(fit: Fit) -> Any:
@@ -137,30 +142,35 @@ def _parts(fit: Fit) -> Any:
         return fit.model.curve.traits.humps(_fine(fit), *fit.theta.T[:, :, None])
 
 
-def _draw_humps(result: Analysis, row: int, wanted: Array, ax: Axes) -> None:
+def _draw_humps(result: Analysis, row: int, wanted: Array, apart: bool, ax: Axes) -> None:
     (fit,) = _fits_of(result.detail, row, wanted)
     x, parts = _fine(fit), [part[0] for part in _parts(fit)]
     _observed(ax, fit)
     ax.plot(x, sum(parts), **_line_of(result, fit.model.curve.name))
-    for label, part, colour in zip(("earlier hump", "later hump"), parts, (COLOURS[4], _BAND), strict=True):
-        ax.fill_between(x, part, color=colour, alpha=0.3, linewidth=0, label=label)
-    if fit.status[0] != "ok":
-        remark(ax, _name(fit))
+    if apart:
+        for label, part, colour in zip(("earlier hump", "later hump"), parts, (COLOURS[4], _BAND), strict=True):
+            ax.fill_between(x, part, color=colour, alpha=0.3, linewidth=0, label=label)
+    remark(ax, f"{_name(fit)}: {'two humps' if apart else 'one hump'}")
 
 
-def humps(result: Analysis, most_rank: float = np.inf) -> list[Panel]:
-    """The schedules whose best mixture shows two humps, and has at most this rank."""
+def humps(result: Analysis, evident: bool = False) -> list[Panel]:
+    """Each schedule's best mixture, with its parts where they are two humps.
+
+    ``evident`` keeps only the schedules that have two, in a mixture that is among their best curves.
+    """
     ranking: Ranking = result.detail
     mixtures = _drawn(ranking) & [bool(model.curve.traits.humps) for model in ranking.models]
     places = np.where(mixtures, ranking.place, np.inf)
-    best = (places == places.min(axis=1, keepdims=True)) & (places < most_rank)
+    best = mixtures & (places == places.min(axis=1, keepdims=True))
+    two = np.zeros(len(best), dtype=bool)
     for piece in ranking.pieces:
         for k in np.flatnonzero(best[piece.rows].any(axis=0)):
-            best[piece.rows, k] &= has_two_humps(*_parts(piece.fits[k]))
+            two[piece.rows] |= best[piece.rows, k] & _has_two_humps(*_parts(piece.fits[k]))
+    shown = two & (places.min(axis=1) < _CURVES) if evident else best.any(axis=1)
     names = labels_of(result.keys)
     return [
-        Panel(names[row], AGE, RATE, partial(_draw_humps, result, int(row), best[row]))
-        for row in np.flatnonzero(best.any(axis=1))
+        Panel(names[row], AGE, RATE, partial(_draw_humps, result, int(row), best[row], two[row]))
+        for row in np.flatnonzero(shown)
     ]
 
 

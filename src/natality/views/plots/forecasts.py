@@ -57,7 +57,14 @@ def _panels(
     series, panels = list(by_keys(result.tables[table], list(result.keys))), []
     for case, (name, rows) in enumerate(series[k] for k in known.series):
         status = rows["status"][-1]
-        panels.append(Panel(name if status == "ok" else f"{name} ({status})", x, y, partial(draw, known, case, rows)))
+        panels.append(
+            Panel(
+                name if status == "ok" else f"{name} ({status.replace('_', ' ')})".strip(),
+                x,
+                y,
+                partial(draw, known, case, rows),
+            )
+        )
     return panels
 
 

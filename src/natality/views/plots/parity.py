@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -108,7 +109,9 @@ def by_order(result: Analysis, column: str, y: str) -> list[Panel]:
     def draw(time: Array, sound: Array, rows: Rows, ax: Axes) -> None:
         values, orders = np.where(sound, rows[column], np.nan), rows["order"]
         for order in dict.fromkeys(orders[~np.isnan(values)]):
-            style = order_line(order) | ({"label": f"{int(order) - 1}→{order}"} if column == "ppr" else {})
+            style: dict[str, Any] = order_line(order) | (
+                {"label": f"{int(order) - 1}→{order}"} if column == "ppr" else {}
+            )
             time_line(ax, time[orders == order], values[orders == order], **style)
         if column != "mean_age":
             ax.set_ylim(0, 1.03 * ax.get_ylim()[1])

@@ -53,7 +53,7 @@ def _sound(result: Analysis, name: str = "summary") -> Series:
 
 def _left_out(table: pd.DataFrame, noun: str) -> list[str]:
     counts = table["status"][table["status"] != "ok"].value_counts()
-    reasons = "; ".join(f"{status_words(status)}: {count:,}" for status, count in counts.items())
+    reasons = ", ".join(f"{count:,} {status_words(status)}" for status, count in counts.items())
     return [f"These findings leave out {counts.sum():,} of {plural(len(table), noun)} ({reasons})."] * bool(reasons)
 
 
@@ -202,8 +202,8 @@ def waits(result: Analysis) -> list[str]:
     found = [*course(Series(result, usable), median), *course(Series(result, known), sterile)]
     if len(usable) and (early := usable["early_share"].max()) > 0:
         found.append(
-            f"The wait counts the women, {'up to ' * (len(usable) > 1)}{early:.0%}, whose birth came before the "
-            "marriage or within a gestation of it."
+            "The waits include births before the marriage or within a gestation of it, which "
+            f"{'up to ' * (len(usable) > 1)}{early:.0%} of the women had."
         )
     if vague := int(summary["detail"].str.contains("sterility").sum()):
         found.append(f"In {plural(vague, 'group')} the data cannot tell sterility from slow conception.")
@@ -257,9 +257,14 @@ def has_sound_parities(result: Analysis) -> Array:
 def census_families(result: Analysis, oldest: pd.DataFrame) -> list[str]:
     """``oldest`` has the parities at 45-49, whose women are a real cohort at the end of childbearing."""
     series = Series(result, oldest)
-    mean = Measure("mean_parity", "the mean number of children reported by women aged 45-49", ".2f", least_change=0.02)
+    mean = Measure("mean_parity", "the mean number of children ever born to women aged 45-49", ".2f", least_change=0.02)
     childless = replace(_CHILDLESS, subject="the share of women aged 45-49 who are childless")
-    return courses(series, mean, childless)
+    found, parities = courses(series, mean, childless), result.detail.parities
+    if found and parities.el_badry.applied.any():
+        found[-1] += " That is after el-Badry's correction of the parities not stated."
+    if found and (parities.mean[:, -1] < parities.mean[:, -2]).any():
+        found[-1] += " Where women aged 40-44 report more, the oldest have probably left some out."
+    return found
 
 
 def pyramid(result: Analysis) -> list[str]:

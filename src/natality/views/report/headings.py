@@ -1,5 +1,7 @@
 """What a reader sees in place of the names of columns and statuses, and the digits that each column deserves."""
 
+import re
+
 AGE, COUNT, PERCENT, TOTAL, RATIO, RATE, ANY = ".1f", ",.0f", ".1%", ".2f", ".3f", ".4f", "#.4g"
 
 # column: (heading, style). Text has no style.
@@ -33,7 +35,7 @@ COLUMNS = {
     "modal_age": ("Peak age", AGE),
     "model": ("Curve", ""),
     "months_before": ("Months before the survey", ""),
-    "not_stated": ("Not stated", PERCENT),
+    "not_stated": ("Not stated, before correction", PERCENT),
     "order": ("Birth order", ""),
     "p_value": ("Fit (p-value)", RATIO),
     "pf": ("P/F ratio", TOTAL),
@@ -62,18 +64,20 @@ METHODS = {
     "itfr": "iTFR",
     "xtfr": "xTFR",
 }
+# These read well in a cell, and after a count.
 _STATUSES = {
-    "contradicted": "contradicted by the file",
-    "incomplete": "ages missing",
-    "no_neighbours": "no adjacent period",
-    "not_a_distribution": "totals that fit no cohort",
-    "not_learnt": "before the forecast's first origin",
-    "on_bound": "a parameter at its bound",
-    "rising_ratios": "P/F rises with age",
-    "short_history": "early ages not covered",
-    "too_short": "under five years",
+    "no_births": "without births",
+    "no_data": "without data",
+    "no_neighbours": "without adjacent periods",
+    "not_a_distribution": "impossible for a cohort",
+    "not_learnt": "before the earliest origin",
+    "on_bound": "at a parameter's bound",
+    "rising_ratios": "with P/F rising by age",
+    "short_history": "short of early ages",
+    "short_series": "from a short series",
     "unlike_pool": "unlike the populations learnt from",
 }
+_STATUS_IN_NOTE = re.compile(r"^[a-z]+(_[a-z]+)+(?=: )|(?<=\d )[a-z]+(_[a-z]+)+(?=[.,] |\.$)")
 
 
 def heading(column: str) -> str:
@@ -85,3 +89,9 @@ def heading(column: str) -> str:
 
 def status_words(status: str) -> str:
     return _STATUSES.get(status, status.replace("_", " "))
+
+
+def in_words(note: str) -> str:
+    """A note with the statuses that it counts or explains spelt as the page's tables spell them."""
+    worded = _STATUS_IN_NOTE.sub(lambda match: status_words(match[0]), note)
+    return worded[0].upper() + worded[1:] if re.match(r"[a-z_]+: ", note) else worded

@@ -14,6 +14,7 @@ from natality.core.notes import Caution
 from natality.errors import printable
 from natality.views.plots.images import svg_images
 from natality.views.plots.panels import sample
+from natality.views.report.headings import in_words
 from natality.views.report.parts import Chart, Section
 from natality.views.report.sections.any_kind import section_of
 from natality.views.report.tables import set_table
@@ -48,6 +49,7 @@ def _set_sections(sections: Iterable[Section]) -> list[dict[str, Any]]:
         {
             "title": section.title,
             "method": section.method,
+            "glossary": section.glossary,
             "findings": [printable(finding) for finding in section.findings],
             "figures": [{**_set_figure(chart), "number": next(figures)} for chart in section.charts if chart.panels],
             "tables": [{**set_table(sheet), "number": next(tables)} for sheet in section.sheets if len(sheet.table)],
@@ -59,7 +61,7 @@ def _set_sections(sections: Iterable[Section]) -> list[dict[str, Any]]:
 def fragment(analysis: Analysis) -> str:
     """One analysis of any kind as HTML, for a page that has ``style.css`` and allows ``data:`` images."""
     (section,) = _set_sections([section_of(analysis)])
-    warnings = [note for note in analysis.notes if isinstance(note, Caution)]
+    warnings = [in_words(note) for note in analysis.notes if isinstance(note, Caution)]
     return environment().get_template("fragment.html").render(section=section, warnings=warnings)
 
 
@@ -69,7 +71,7 @@ def _by_section(sections: Sequence[Section], cautions: bool) -> dict[str, list[s
     for section in sections:
         for note in section.result.notes:
             if isinstance(note, Caution) == cautions:
-                first.setdefault(note, section.title)
+                first.setdefault(in_words(note), section.title)
     return {title: [note for note in first if first[note] == title] for title in dict.fromkeys(first.values())}
 
 

@@ -40,3 +40,4 @@ class Section:
     sheets: list[Sheet]
     method: str
     sources: Sequence[str] = ()
+    glossary: Sequence[str] = ()  # follows the method

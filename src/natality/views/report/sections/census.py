@@ -12,7 +12,7 @@ _CENSUS = (
     "United Nations (1983). Manual X: Indirect Techniques for Demographic Estimation.",
     "Moultrie, T. and others (2013). Tools for Demographic Estimation.",
 )
-_PYRAMID = "Hauer, M. and Schmertmann, C. (2020)."
+_PYRAMID = "Hauer and Schmertmann (2020), for iTFR and xTFR."
 
 
 def census(result: Analysis) -> Section:
@@ -27,7 +27,11 @@ def census(result: Analysis) -> Section:
         Chart("Mean parities over cumulated rates. Consistent data would give 1.", plots.ratios(result), 3),
         Chart("The Gompertz fit. Each point is marked with the start of its age group.", plots.points(result), 3),
         Chart("Mean children ever born, by age.", plots.parities(result), 3),
-        Chart("El-Badry's correction: the line's intercept is truly unknown.", plots.el_badry(result), 3),
+        Chart(
+            "El-Badry's correction: the line's intercept is the share whose parity is truly unknown.",
+            plots.el_badry(result),
+            3,
+        ),
     ]
     tables = result.tables
     parities, ratios = (tables[name].assign(width=WIDTH) for name in ("parities", "ratios"))

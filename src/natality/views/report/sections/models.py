@@ -17,26 +17,21 @@ _CURVES = (
 _WAITS = "Bhattacharya, B. N., Pandey, C. M. and Singh, K. K. Model for first birth interval and some social factors."
 _FITS = ("model", "tfr", "mean_age", "modal_age", "igf", "aicc", "aicc_weight", "status")
 _PARAMETERS = ("model", "parameter", "estimate", "status")
-_LEADING = 3  # a mixture that ranks lower is no evidence of two humps
 
 
-def _curve_method(ranking: Ranking) -> str:
-    named = [
-        model.curve.name + f" ({'; '.join(about)})" * bool(about)
-        for model in ranking.models
-        for about in [[part for part in (model.curve.title, model.curve.citation) if part]]
-    ]
-    return (
-        "Each curve is fitted by least squares within its parameters' domain, from many starting points, and the "
-        "curves are ranked by AICc. IGF is the percentage of the variation in the rates that a curve explains. "
-        f"The curves are {', '.join(named)}."
-    )
+def _glossary(ranking: Ranking) -> list[str]:
+    described = [model.curve for model in ranking.models if model.curve.title]
+    return [f"{curve.name}: {curve.title}." + f" {curve.citation}." * bool(curve.citation) for curve in described]
 
 
 def curves(result: Analysis) -> Section:
+    method = (
+        "Each curve is fitted by least squares within its parameters' domain, from many starting points, and the "
+        "curves are ranked by AICc. IGF is the percentage of the variation in the rates that a curve explains."
+    )
     ranking: Ranking = result.detail
     many, rivals = len(result.keys) > FEW, len(ranking.models) > 1
-    summary, humped = result.tables["summary"], fits.humps(result, _LEADING)
+    summary, humped = result.tables["summary"], fits.humps(result, evident=True)
     first = summary["rank"].fillna(1) == 1
     best = summary[(summary["rank"] == 1).fillna(False)]
     drawn = (
@@ -67,7 +62,7 @@ def curves(result: Analysis) -> Section:
     if many and rivals:
         columns = ["model", "wins", "share", "median_rank", "median_igf"]
         sheets.insert(0, Sheet("wins", "How often each curve fits best.", result, wins[wins["fitted"] > 0], columns))
-    return Section("Curves", result, findings.curves(result, best), charts, sheets, _curve_method(ranking), _CURVES)
+    return Section("Curves", result, findings.curves(result, best), charts, sheets, method, _CURVES, _glossary(ranking))
 
 
 def waits(result: Analysis) -> Section:

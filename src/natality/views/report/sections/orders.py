@@ -6,7 +6,7 @@ import pandas as pd
 
 from natality.core.analysis import Analysis
 from natality.views.plots import parity
-from natality.views.plots.panels import is_series
+from natality.views.plots.panels import is_series, series_keys
 from natality.views.report import findings
 from natality.views.report.parts import Chart, Section, Sheet
 
@@ -34,14 +34,17 @@ def _without_lives(table: pd.DataFrame) -> pd.DataFrame:
 
 def _by_age(result: Analysis) -> Chart:
     ages = result.tables["ages"]
-    shown = ["observed rates as points"] * ages["observed"].notna().any().item()
-    shown += ["curves as thick lines"] * ages["fitted"].notna().any().item()
-    caption = f"Rates by birth order, with {' and '.join(shown)}."
+    if ages["observed"].isna().all():
+        caption = "Rates by birth order, from the given curves."
+    elif ages["fitted"].isna().all():
+        caption = "Rates by birth order."
+    else:
+        caption = "Rates by birth order: observed as points, and fitted curves as thick lines."
     return Chart(caption, parity.curves(result), 3 if is_series(result.keys) else 6)
 
 
 def _tree(result: Analysis) -> Chart:
-    legible = 2 < len(result.keys) <= _MOST_LEAVES and not is_series(result.keys)
+    legible = 2 < len(result.keys) <= _MOST_LEAVES and series_keys(result.keys) and not is_series(result.keys)
     caption = "Populations clustered by their ratios of successive birth orders, and their mean ages."
     return Chart(caption, parity.dendrogram(result) if legible else [])
 

@@ -18,8 +18,8 @@ _BY_AGE = 12  # schedules, up to which the rates themselves are tabled
 _COMPLETED = {"tfr": "Completed fertility"}
 
 
-def _rates_sheet(result: Analysis, caption: str) -> Sheet:
-    return Sheet("rates", caption, result, rate_plots.rates_with_limits(result), ["age", "rate", "unweighted_births"])
+def _rates_sheet(result: Analysis, name: str, caption: str) -> Sheet:
+    return Sheet(name, caption, result, rate_plots.rates_with_limits(result), ["age", "rate", "unweighted_births"])
 
 
 def _rate_charts(result: Analysis, total: str) -> list[Chart]:
@@ -47,9 +47,10 @@ def rates(result: Analysis, name: str = "", months: int = 0) -> Section:
     """
     method = (
         "Total fertility is the sum of the rates times the widths of their age intervals. Mean ages use the "
-        "intervals' midpoints. Where there are standard errors, a change of under 1.96 times its own is put down to "
-        "sampling."
+        "intervals' midpoints."
     )
+    if "tfr_se" in result.tables["summary"]:
+        method += " A change of under 1.96 times its standard error is put down to sampling."
     if result.detail.clusters:
         method += (
             " Rates are weighted births over weighted woman-years, and standard errors come from the "
@@ -59,7 +60,7 @@ def rates(result: Analysis, name: str = "", months: int = 0) -> Section:
     caption = f"{total} in births per woman, and the age at birth in years."
     sheets = [Sheet("rates-summary", caption, result, result.tables["summary"], _SUMMARY, {"tfr": total})]
     if len(result.keys) <= _BY_AGE:
-        sheets.append(_rates_sheet(result, "Rates by age."))
+        sheets.append(_rates_sheet(result, "rates", "Rates by age."))
     found = findings.level(result, name)
     if months:
         found[0] += f" The survey's period figures are for the {plural(months, 'month')} before the interview."
@@ -89,7 +90,9 @@ def graduation(result: Analysis) -> Section:
         "calibrated on the Human Fertility Database."
     )
     chart = Chart("Single-year rates over the groups that they come from.", rate_plots.graduation(result), 3)
-    sheets = [_rates_sheet(result, "Rates in single years of age.")] if len(result.keys) <= _BY_AGE else []
+    sheets = (
+        [_rates_sheet(result, "single-years", "Rates in single years of age.")] if len(result.keys) <= _BY_AGE else []
+    )
     return Section("Single years", result, [], [chart], sheets, method, [_HFD])
 
 
