@@ -1,5 +1,6 @@
 import html
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -86,6 +87,12 @@ def test_future_years_are_called_projections():
 @pytest.mark.parametrize("options", [{"age_range": "15:24"}, {"entry": "v509"}])
 def test_a_sum_over_some_ages_or_women_is_not_called_total_fertility(options):
     assert said(natality.survey_rates("example:survey", **options)).startswith("The sum of the rates")
+
+
+def test_an_ever_married_sample_without_factors_gives_no_childlessness():
+    findings, _ = reported(Path(__file__).parents[2] / "cases" / "surveys" / "ever_married_no_flag.csv")
+    assert "ever-married women's rates" in findings
+    assert "childless" not in findings
 
 
 def test_a_census_gives_its_adjusted_total():

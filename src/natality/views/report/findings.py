@@ -98,6 +98,8 @@ def families(result: Analysis, source: str, lived: bool) -> list[str]:
     """Childlessness and family size, which only cohorts and fertility tables can give. ``source`` names which."""
     series = _sound(result)
     share = _CHILDLESS.subject if lived else "the share who would stay childless"
+    if marital_sum(result):
+        share += ", at rates that are not those of all women,"
     found = course(series, replace(_CHILDLESS, subject=f"{source}, {share}"))
     if not found:
         return [lead("", f"{source}, no family sizes can be given: no row is complete and sound.")]
@@ -176,7 +178,7 @@ def curves(result: Analysis, best: pd.DataFrame) -> list[str]:
         winners = (
             f"curve that most often fits best is {tied[0]},"
             if len(tied) == 1
-            else (f"curves that most often fit best are {joined(tied)}, each")
+            else f"curves that most often fit best are {joined(tied)}, each"
         )
         return [f"The {winners} in {wins.iloc[0]:,} of {len(best):,} schedules. The best fit is {quality} of them."]
     series, found = Series(result, best), []
