@@ -28,6 +28,7 @@ COMMANDS = (
     "census",
     "pyramid",
     "report",
+    "serve",
     "models",
     "examples",
 )
