@@ -12,6 +12,8 @@ from natality.inputs import words
 
 _NUMBER = re.compile(r"(?<![\d.,])(\d{1,2}(?:[.,]\d+)?)(?![\d]|[.,]\d)")
 _PLAIN = re.compile(r"([0-9]++)(?:\.[0-9]++)?")
+_POWER = re.compile(r"\d(?:[.,]\d++)?[eE]\+?0{0,2}[01]")  # as in 1.5E+01; a negative power is a rate's
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:\s\d{3})++")  # a count such as 21 058, and not the ages 21 to 58
 _JOIN = re.compile(
     r"\D{0,9}?(?:[-–—−‐‑~〜/]|\.\.|\b(?:to|through|a|ate|al|bis|tot|till?|do|до|und|and|y|t)\b|^ $)\D{0,12}"
 )
@@ -29,6 +31,19 @@ _STRICTLY_BELOW = re.compile(
 _UNITS = re.compile(
     r"\b(?:y|yrs?|years?|old|ages?|aged|ans|anos|anni|jahren?|jaar|ar|lat|let|лет|года?|and|or)\b|歳|岁|세"
 )
+# Such as the weeks of a pregnancy, which tables of births list beside the mother's age.
+_OTHER_UNIT = re.compile(r"\d\+? ?(?:completed )?(?:weeks?|wks?|semaines?|semanas?|wochen|kg|grams?)\b")
+# A footnote's number that has lost its raised type: "Under 20 1", "40 and over2", "20-24 3", and "Under 201".
+_FOOTNOTE = re.compile(
+    r"^((?:under|less than|<) ?(?:1[5-9]|20)|.*[1-6]\d ?(?:\+|(?:[^\W\d]++ )*(?:over|older|more|under|years)))"
+    r" ?[1-9](?:,[1-9])*$|^(\D*+[1-6]\d ?(?:[-–]|to) ?[1-6]\d) [1-9](?:,[1-9])*$"
+)
+# A heading such as "Age in 5 year groups", whose number is a width.
+_GROUPING = re.compile(
+    r"\b(?:1|5|10)[ -]?(?:year|yr)s? (?:age )?(?:groups|bands|intervals)|\b5-year age (?:group|band)"
+)
+_OPEN_WORDS = re.compile(r"\b(?:under|less than|over|older)(?![^\W\d])")
+_FERTILE_NUMBER = re.compile(r"(?<![\d.,])(?:1[2-9]|[2-5]\d)")
 # What a spreadsheet makes of "10-14".
 _DATE = re.compile(
     r"(?i)o[ck]t\w*[-./ ](?:20)?14|14[-./ ]+o[ck]t\w*\.?|\d{4}-10-14.*|2014-10-01.*|(?:10/14|14[/.]10)[/.]\d{4}"
@@ -60,19 +75,21 @@ class Age:
 
 @lru_cache(maxsize=65536)
 def parse_age(label: str) -> Age | None:
-    if len(label) > _LONGEST:
+    if len(label) > _LONGEST or _THOUSANDS.fullmatch(label):
         return None
     if plain := _PLAIN.fullmatch(label):  # the commonest case by far
         return Age(float(label)) if len(plain[1]) <= 2 else None
+    if _POWER.fullmatch(label):
+        return Age(float(label.replace(",", ".")))
     if _DATE.fullmatch(label):
         return Age(10, 14)
     if interval := _INTERVAL.fullmatch(label):
         return _cut(*interval.groups())
     text = _spelt_plainly(label)
-    if re.search(r"\d{4}-\d\d|\d[eE][+-]?\d", text):
+    if re.search(r"\d{4}-\d\d|\d[eE][+-]?\d", text) or _OTHER_UNIT.search(text):
         return None
     match list(_NUMBER.finditer(text)):
-        case [only]:
+        case [only] if not _GROUPING.search(text):
             return _single(text, _value(only))
         case [first, last] if _JOIN.fullmatch(text[first.end() : last.start()]) and _value(first) <= _value(last):
             return _range(text, first, last)
@@ -87,6 +104,8 @@ def _spelt_plainly(label: str) -> str:
     # A code may stand before the label.
     text = words.without_units(re.sub(r"^(?=[^:]*\d)[\w-]++: ?(?=.*\d)", "", label))
     text = re.sub(r"(?<![\d.,])0(?=\d\d(?!\d))", "", text)  # codes are padded, as in Y015_019
+    if "_" not in label:  # which numbers a repeated name
+        text = _FOOTNOTE.sub(r"\1\2", text)
     # A variable's name may run the limits together, as in asfr1519, and R turns 15-19 into X15.19.
     together = re.fullmatch(r"([a-z][a-z .]*?)([1-5][05])(\d\d)()", text)
     dotted = re.fullmatch(r"([a-z][a-z .]*?)([1-5]\d)\.{1,3}([1-6]\d)([a-z .]*)", text)
@@ -158,6 +177,13 @@ def is_age(label: str) -> bool:
     """Not a total such as "Total 1", whose number is a footnote's."""
     age = parse_age(label)
     return age is not None and not (age.bare and words.TOTAL.search(age.rest) and "age" not in words.plain(label))
+
+
+def may_be_open_group(label: str) -> bool:
+    """Whether a label that is not read as an age has the words of a first or last group of childbearing ages."""
+    text = words.without_units(label)
+    worded = _OPEN_WORDS.fullmatch(text) or (_OPEN_WORDS.search(text) and _FERTILE_NUMBER.search(text))
+    return bool(worded) and parse_age(label) is None and not _OTHER_UNIT.search(text)
 
 
 def is_fertile(label: str) -> bool:

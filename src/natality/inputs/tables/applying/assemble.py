@@ -25,7 +25,12 @@ _MOST_YEARS = 2000  # labels of a key that may be years
 _PAST_CHILDBEARING = 60
 _SPARSE, _MANY_CELLS = 30, 500_000  # cells for each row, and in all, past which a table is not one by age
 _MARK = re.compile(r"(?<=\d{4})(\.0|\s*([*¹²³]+|\(\w{1,3}\)|\[[^\]]*\]|[pre]))$")
+_NUMBERED_MARK = re.compile(r"(?<=\d{4}) [1-9]$")
 _YEAR_AS_POWER = re.compile(r"[12](\.\d{1,3})?[eE]\+?0?3")
+
+
+class RepeatedAgeError(InputError):
+    """A schedule has an age twice, with different figures."""
 
 
 def assemble(tidy: Tidy, layout: Layout) -> Table:
@@ -134,6 +139,9 @@ def _without_marks(column: Column) -> Column:
     if len(column.texts) > _MOST_YEARS:
         return column
     years = list(map(_year, column.labels))
+    # Where every year has a number after it, those are quarters or rounds and no footnotes.
+    if any(map(period_of, years)):
+        years = [_NUMBERED_MARK.sub("", year) for year in years]
     return column.relabel(years) if all(map(period_of, years)) and len(set(years)) == len(years) else column
 
 
@@ -192,7 +200,7 @@ def _scatter(tidy: Tidy, name: str, cell: Array, listed: Array) -> Array:
     elif name != "tfr" and clash.size:
         clash = clash[~_past_childbearing(tidy)[clash]]
         first, second = clash[0], rows[cell[rows] == cell[clash[0]]][-1]
-        raise InputError(
+        raise RepeatedAgeError(
             f"age {tidy.age[first]} appears twice with different values: {values[first]:g} in row "
             f"{tidy.lines[first]} and {values[second]:g} in row {tidy.lines[second]}. Remove one, or name "
             "the columns that tell them apart with --keys."

@@ -12,7 +12,7 @@ from natality.inputs.files.columns import Column
 from natality.inputs.files.kinds import is_number
 from natality.inputs.files.numbers import not_a_number, parse_numbers
 from natality.inputs.files.sheets import sheet_name
-from natality.inputs.tables.age_labels import is_age
+from natality.inputs.tables.age_labels import is_age, parse_age
 from natality.inputs.tables.applying.rows import Body, body_of
 from natality.inputs.tables.applying.tidy import Tidy, constant, stacked
 from natality.inputs.tables.layout.model import AGE, MEASURE, MEASURES, VALUE, VALUE_ROLES, Block, Layout, Role
@@ -134,7 +134,14 @@ def _tiled(values: Array, times: int) -> Array:
     return values if times == 1 else np.tile(values, times)
 
 
+def _spelt_out(label: str) -> str:
+    """``1.5E+01`` as ``15``."""
+    age = parse_age(label) if "e" in label.lower() and is_number(label) else None
+    return f"{age.low:g}" if age and age.bare and not age.rest else label
+
+
 def _age_group(first: str, last: str) -> str:
+    first, last = _spelt_out(first), _spelt_out(last)
     return first if not is_number(first) else f"{first}-{last}" if is_number(last) else f"{first}+"
 
 

@@ -1,7 +1,7 @@
 """What the rows under a header are: data, section headings, notes, or the header of another table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -17,6 +17,7 @@ from natality.inputs.tables.inference.outlines import Outline, across_from, down
 
 _MOST_HEADERS = 5000  # on one sheet
 _LEVELS = 3  # of sections
+_APART = 2  # blank rows that part two tables; one may only space the rows of a single table
 _FOOT = 15  # rows of notes whose words count as evidence
 _NOTE = re.compile(r"(?i)^(sources?|notes?|quelle|fuente|fonte|bron|k[äi]l[ld][ae])\b|^(\(?\w\)|\*+|©|#) ?\w")
 _MERGED = 2 / 5  # of the ages are blank where each stands over two or more rows
@@ -111,6 +112,17 @@ def _part(cells: Cells, headers: list[Outline], stop: int) -> Part:
     for outline in headers[1:]:
         mask[outline.top : outline.start] = False
     return Part(headers[0], np.flatnonzero(mask), titles, [outline.top for outline in headers[1:]], stop == len(cells))
+
+
+def before_second_run(cells: Cells, part: Part) -> Part | None:
+    """The table up to the blank rows after which its ages begin again with no heading, as a sheet's workings do."""
+    if part.outline.age is None:
+        return None
+    rows, ages = aged_rows(cells, part)[0], cells.columns[part.outline.age]
+    again = rows[ages.take(rows).equals(ages[rows[0]])][1:]
+    if not len(again) or cells.filled[again[0] - _APART : again[0]].any():
+        return None
+    return replace(part, rows=part.rows[part.rows < again[0]], repeats=[], last=False)
 
 
 def aged_rows(cells: Cells, part: Part) -> tuple[Array, bool]:

@@ -73,6 +73,8 @@ class AgesDown:
         )
         rest = [k for k in range(self.header.width) if k not in found.fixed and k not in found.figures]
         figures = [k for k in rest if k not in keys and self._holds_figures(k)]
+        if purpose is Purpose.RATES:
+            figures = self._without_sample_sizes(figures)
         if purpose in (Purpose.WOMEN, Purpose.CENSUS):
             sexes = words.sex_in(self.header.names[:_SIDE])
             figures = sorted({*figures, *(k for k in rest if k < _SIDE and sexes[k] and self.numeric[k])})
@@ -142,6 +144,15 @@ class AgesDown:
         # A key recurs with nearly every age; a rate does not. Zeros throughout are figures.
         zeros = sample == ["0"] and k > self.age and not words.DESCRIPTIVE.fullmatch(heading)
         return zeros or not self._recurs(column.filled_down() if repeats_over_blanks(column) else column)
+
+    def _without_sample_sizes(self, figures: list[int]) -> list[int]:
+        """Beside one column of births and their women, women that are the same at every age describe the schedule."""
+        measures = [words.measure_in(name) for name in self.header.names[:_SIDE]]
+        women = [k for k in figures if k < _SIDE and measures[k] == "exposure"]
+        if len(women) < 2 or measures.count("births") != 1:
+            return figures
+        sizes = [k for k in women if self._recurs(self.cells.columns[k].take(self.rows))]
+        return [k for k in figures if k not in sizes] if len(sizes) < len(women) else figures
 
     def _counts_in_a_census(self, k: int) -> bool:
         """Few women have a high parity, so its counts recur as a key's labels would. "Parity" may head either."""

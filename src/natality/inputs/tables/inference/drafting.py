@@ -13,6 +13,7 @@ from natality.inputs import words
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.kinds import NUMBER, TEXT, is_missing
 from natality.inputs.files.numbers import decimal_mark, parse_numbers
+from natality.inputs.tables.age_labels import may_be_open_group
 from natality.inputs.tables.applying.rows import body_of
 from natality.inputs.tables.inference.across import AgesAcross
 from natality.inputs.tables.inference.bodies import Part, aged_rows, rows_of, text_of_row
@@ -109,6 +110,10 @@ def _draft(cells: Cells, part: Part, options: ReadOptions, purpose: Purpose) -> 
         notes.append(f"Set aside row {cells.lines[data[-1]]}, which is the sum of the others.")
         data, listed, open_end = data[:-1], listed[:-1], False
     notes += _set_aside([" ".join(header.names[k].split()) or letter(k) for k in columns.aside])
+    if outline.age is None:
+        notes += _lost_ages([header.names[k] for k in (*columns.labels, *columns.aside)])
+    else:
+        notes += _lost_ages(cells.columns[outline.age].take(as_index(data)).labels)
 
     titles = [text_of_row(cells, row) for row in part.titles]
     figured = only(data, (cells.kinds[values[:200]] == NUMBER).any(axis=0)[as_index(data)])
@@ -152,6 +157,12 @@ def _set_aside(headings: list[str]) -> list[str]:
     if any(words.LIFETIME.search(words.plain(heading)) for heading in headings):
         notes.append("The file has children ever born, against which 'natality census' checks a year's births.")
     return notes
+
+
+def _lost_ages(labels: list[str]) -> list[str]:
+    """A first or last group leaves no gap when it is lost, so no status would tell of it."""
+    lost = listing(map(repr, filter(may_be_open_group, labels)))
+    return [Caution(f"Not read as ages: {lost}. If they are, mend the labels or give a --layout.")] if lost else []
 
 
 def _labelled(columns: Columns, labels: dict[str, list[str]]) -> dict[int, Role]:

@@ -32,6 +32,7 @@ _YEAR = re.compile(
     r"(?i)^(?:x|y|yr|year)?[ _.]?((?:1[5-9]|2[01])\d\d)(?:\.0| ?\*+| ?\[[^\]]*\]| ?\(\w{1,3}\)| ?[pre])?$"
 )
 _AGE_UNIT = re.compile(r"(?i)\d ?(ans?|yrs?|y|lat|let)$")
+_FOOTNOTE = re.compile(r"(?:(?<=\d\d) |(?<=[^\W\d]) ?)[1-9]$")
 _NOT_AN_AGE = re.compile(r"specific|mean|median|average|marriage|definition")
 
 
@@ -77,6 +78,7 @@ def has_ages(row: list[str]) -> bool:
 
 def unwrapped(upper: str, lower: str) -> str | None:
     """An age that is broken over two rows, as in ``Under`` over ``20``."""
+    lower = _FOOTNOTE.sub("", lower)
     if (
         not (upper and lower)
         or upper[-1].isdigit()
@@ -93,6 +95,11 @@ def unwrapped(upper: str, lower: str) -> str | None:
     return f"{upper} {lower}"
 
 
+def _is_corner(headings: list[str], below: str) -> bool:
+    """Whether two cells are the headings of the ages and of the columns, as in ``Age, Sex``, and no remark."""
+    return not below and names_age(headings[0]) and bool(words.SEX.fullmatch(words.plain(headings[-1])))
+
+
 def _top(cells: Cells, last: int, floor: int) -> int:
     """The top of the header that ends at row ``last``: the rows with cells outside the first column."""
     filled = np.flatnonzero(cells.kinds[:, max(last, 0) : last + HEAD].any(axis=1))
@@ -100,6 +107,7 @@ def _top(cells: Cells, last: int, floor: int) -> int:
     while top > floor and last - top + 1 < _LEVELS:
         above = cells.row(top - 1)
         remark = above[first] and not any(above[first + 2 :]) and cells.filled[last] > 2  # as in "Source:, the office"
+        remark = remark and not _is_corner(above[first : first + 2], cells.row(top)[first])
         if not any(above[first + 1 :]) or above[first].startswith("#") or remark:
             break
         top -= 1

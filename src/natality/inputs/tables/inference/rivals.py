@@ -14,12 +14,12 @@ from natality.errors import InputError, listing
 from natality.inputs import words
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.sheets import ONLY
-from natality.inputs.tables.applying.assemble import assemble
+from natality.inputs.tables.applying.assemble import RepeatedAgeError, assemble
 from natality.inputs.tables.applying.table import Table
 from natality.inputs.tables.applying.tidy import Tidy
 from natality.inputs.tables.applying.unpivot import unpivot
 from natality.inputs.tables.inference.ages import with_ages_understood
-from natality.inputs.tables.inference.bodies import parts_of
+from natality.inputs.tables.inference.bodies import Part, before_second_run, parts_of
 from natality.inputs.tables.inference.draft import Draft, Purpose
 from natality.inputs.tables.inference.drafting import drafted, with_numbers_understood
 from natality.inputs.tables.inference.keys import with_keys
@@ -143,19 +143,25 @@ class Contest:
 
     def _try_outline(self, outline: Outline) -> None:
         parts = parts_of(self.cells, outline)
-        for some in [parts, parts[:1]][: min(2, len(parts))]:
-            try:
-                draft = drafted(self.cells, some, self.options, self.purpose)
-            except InputError as error:
-                self.tried.append(
-                    Reading(replace(_blank_draft(self.cells, outline), evidence=outline.evidence), fault=error)
-                )
-                continue
-            if len(some) < len(parts):
-                note = f"Only the first of {len(parts)} tables is read. For the others, see --save-layout."
-                draft = draft.changed(draft.layout, Caution(note))
-            if self._try(draft):
-                return
+        if self._try_parts(outline, parts):
+            return
+        note = f"Only the first of {len(parts)} tables is read. For the others, see --save-layout."
+        if len(parts) > 1 and self._try_parts(outline, parts[:1], Caution(note)):
+            return
+        # In a population the second run may be the women, and the first the men.
+        repeated = isinstance(self.tried[-1].fault, RepeatedAgeError) and self.purpose is not Purpose.WOMEN
+        if repeated and (first := before_second_run(self.cells, parts[0])):
+            note = "The ages begin again under the table, with no heading. Those rows are not read: see --save-layout."
+            self._try_parts(outline, [first], Caution(note))
+
+    def _try_parts(self, outline: Outline, parts: list[Part], *notes: str) -> bool:
+        try:
+            draft = drafted(self.cells, parts, self.options, self.purpose)
+        except InputError as error:
+            blank = replace(_blank_draft(self.cells, outline), evidence=outline.evidence)
+            self.tried.append(Reading(blank, fault=error))
+            return False
+        return self._try(draft.changed(draft.layout, *notes))
 
     def _try(self, draft: Draft) -> bool:
         """Try a draft with each plausible meaning of its figures, until one is good."""
