@@ -18,6 +18,7 @@ from natality.inputs.tables.applying.unpivot import Sheets, unpivot
 from natality.inputs.tables.inference.draft import Draft, Purpose
 from natality.inputs.tables.inference.proposal import ALL_SHEETS, propose
 from natality.inputs.tables.inference.rivals import Reading
+from natality.inputs.tables.joins.both_sexes import over_women_alone
 from natality.inputs.tables.joins.exposure import Terms, with_women
 from natality.inputs.tables.joins.pairing import matches
 from natality.inputs.tables.joins.sexes import only_women
@@ -91,6 +92,8 @@ def schedules_from(reading: Reading, name: str, options: ReadOptions, conditiona
     with naming(name):
         if options.get("exposure") is not None:
             table, women, summed = _joined(table, reading, options, summed)
+        elif not layout.as_saved:
+            table = over_women_alone(table)
         if (tfr := options.get("tfr")) is not None:
             table = with_tfr(table, tfr, matches(options.get("match")))
             layout, grounds = replace(layout, per=1), "from the shares and --tfr"

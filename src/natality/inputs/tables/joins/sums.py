@@ -22,7 +22,7 @@ def keys_of_the_child(table: Table) -> list[str]:
     return [key for key in table.keys if key == ORDER or (sex and of_child and key == sex[0])]
 
 
-def _with_twins(table: Table, key: str) -> list[str]:
+def with_twins(table: Table, key: str) -> list[str]:
     """The key, and those that only spell it otherwise, as a code does a name."""
     count = table.keys[key].nunique()
     alike = (other for other in table.keys if count > 1 and table.keys[other].nunique() == count)
@@ -43,7 +43,7 @@ def summed_over(table: Table, key: str, women: Array | None = None) -> tuple[Tab
     of_child = keys_of_the_child(table)
     if women is None:
         women = frame_ids(table.keys.drop(columns=of_child))
-    gone = _with_twins(table, key)
+    gone = with_twins(table, key)
     if (totals := np.any([_totals(table, each) for each in gone], axis=0)).any():
         rows = np.flatnonzero(totals)
         return table.take(rows).without_keys(gone).noting(f"Took the file's own total over {key}."), women[rows]

@@ -1,0 +1,42 @@
+"""Finding the women in one table that has births beside a population of each sex and of both."""
+
+import numpy as np
+
+from natality.core.arrays import Array, frame_ids, moments
+from natality.core.notes import Caution
+from natality.inputs.tables.applying.table import Table
+from natality.inputs.tables.joins.sexes import sex_key
+from natality.inputs.tables.joins.sums import with_twins
+
+_MORE_PEOPLE = 1.2  # times the women, from which a population has men in it too
+_FATHERS_OLDER = 1.0  # years; the mothers of boys and of girls differ by far less
+
+
+def over_women_alone(table: Table) -> Table:
+    """The table with every birth beside the women of its population, and not beside the men or everybody."""
+    if set(table.values) != {"births", "exposure"} or (found := sex_key(table.keys)) is None:
+        return table
+    key, sexes = found
+    sex = table.keys[key].astype(str).map(sexes).to_numpy()
+    female, male, both = (sex == which for which in ("female", "male", "both"))
+    if list(sexes.values()).count("female") != 1 or not both.any() or _are_fathers(table, male, female):
+        return table
+    population, people = frame_ids(table.keys.drop(columns=with_twins(table, key))), table.values["exposure"]
+    women = np.full((population.max() + 1, len(table.age)), np.nan)
+    women[population[female]] = people[female]
+    women = women[population]
+    known = both[:, None] & ~np.isnan(people + women)
+    if people[known].sum() <= _MORE_PEOPLE * women[known].sum():
+        return table  # the sex is the child's, and each has all the women already
+    note = f"The population is given by {key}, so all births are divided by its women alone."
+    table = table.having(exposure=women)
+    if not np.nansum(table.values["births"][~both]):
+        return table.take(np.flatnonzero(both)).noting(note)
+    return table.noting(note, Caution(f"The rates are for each sex of child. For all births, give --sum-over {key}."))
+
+
+def _are_fathers(table: Table, male: Array, female: Array) -> bool:
+    """Whether the births in the men's rows are by the father's age, so that each sex has its own rates."""
+    births = np.array([np.nansum(table.values["births"][rows], axis=0) for rows in (male, female)])
+    _, (of_men, of_women), _ = moments(births, table.age + table.width / 2)
+    return bool(of_men - of_women > _FATHERS_OLDER)
