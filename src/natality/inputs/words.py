@@ -25,7 +25,7 @@ def _words(whole: str, within: str = "") -> re.Pattern[str]:
 
 AGE = _words(
     r"ages?|aged|agegrp|agegroup|ageband|ardy|edad(?:es)?|edat|idades?|eta|alter|alder\w*|ika\w*|vek\w*|wiek\w*"
-    r"|kor|korcsoport|varsta|yas|starost|amzius|vecums|vanus|umur|usia|tuoi",
+    r"|kor|korcsoport|varsta|yas|starost|amzius|vecums|vanus|umur|usia|tuoi|etari[oa]s?",
     r"altersj|altersg|altersk|leeftijd|eletkor|возраст|вік|ηλικι|年齢|年龄|연령",
 )
 YEAR = _words(
@@ -176,6 +176,7 @@ def without_measure(text: str) -> str:
 
 
 _SEX_LETTERS = ("fm", "wm", "km", "vm", "nm", "fh", "mh", "zm", "жм")  # women first
+_BESIDE_A_LETTER = re.compile(r"^(?:(?:pop\w*|\d{4})[ .])?([^\W\d])(?:[ .](?:pop\w*|\d{4}))?$")  # as in F_2019
 _ORDINALS = [
     "first|premier|primer[oa]?|erste[sr]?",
     "second|deuxieme|segund[oa]|zweite[sr]?",
@@ -208,7 +209,7 @@ def speaks_of_order(text: str) -> bool:
 
 def sex_in(labels: list[str]) -> list[str | None]:
     """``female``, ``male`` or ``both`` for each label that says so. A letter counts only beside its fellow."""
-    texts = [plain(label) for label in labels]
+    texts = [_BESIDE_A_LETTER.sub(r"\1", plain(label)) for label in labels]
     letters = next((pair for pair in _SEX_LETTERS if set(pair) <= set(texts)), "")
 
     def sex(text: str) -> str | None:

@@ -14,6 +14,7 @@ from natality.inputs.tables.layout.model import AGE, IGNORE, VALUE, Layout, Role
 
 _MOST_LABELS = 200
 _ASIDE = Role(IGNORE)
+_PERCENT = re.compile(r"%|per ?cent(age)?|pct|share|prop(ortion)?|pourcentage|porcentaje")
 _GROUPED = re.compile(r"\d+ ?(-|–|to) ?\d+\D*")
 
 
@@ -118,8 +119,24 @@ def _down(draft: Draft, cells: Cells) -> Draft:
     return draft.changed(as_measures(layout, name, rules), *_aside(aside, bool(classes)))
 
 
+def _without_percentages(draft: Draft) -> Draft:
+    """Percentages beside the counts say the same again, and are no second population."""
+
+    def in_percent(role: Role) -> bool:
+        return role.role == VALUE and any(_PERCENT.fullmatch(words.plain(label)) for label in role.labels.values())
+
+    shares = [in_percent(role) for role in figures_of(draft.layout)]
+    if all(shares) or not any(shares):
+        return draft
+    layout = draft.layout.with_roles(lambda role: _ASIDE if in_percent(role) else role)
+    for level in heading_levels(draft):
+        if len({role.labels.get(level) for role in figures_of(layout)}) == 1:
+            layout = renamed(layout, level, None)
+    return draft.changed(layout, "Set aside the percentages beside the counts.")
+
+
 def with_census_measures(draft: Draft, cells: Cells) -> Draft:
-    found = _down(_across(draft), cells)
+    found = _down(_without_percentages(_across(draft)), cells)
     if VALUE not in long_form(found, cells).values:
         return found
     said = [census_measure(text) for text in (*draft.headings, *draft.titles)]

@@ -10,16 +10,20 @@ from natality.core.notes import say
 from natality.errors import InputError, listing, plural
 from natality.inputs import words
 from natality.inputs.census.groups import populations, summed_to
-from natality.inputs.census.layouts import read_table
+from natality.inputs.census.layouts import long_form, read_table
 from natality.inputs.census.meanings import figures_of, heading_levels
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.containers import Container, naming
-from natality.inputs.tables.inference.draft import Draft, renamed, with_measure
+from natality.inputs.tables.applying.table import Table
+from natality.inputs.tables.inference.draft import Draft, Purpose, renamed, with_measure
+from natality.inputs.tables.inference.measures import with_measures_apart
 from natality.inputs.tables.joins.sexes import sex_key
+from natality.inputs.tables.joins.sums import with_twins
 from natality.inputs.tables.layout.model import IGNORE, VALUE, Role
 from natality.inputs.tables.options import ReadOptions
 
 _SEX = "sex"
+_MOST_SEXES = 6  # labels of a key that holds them
 
 
 def _without_sex(label: str) -> str:
@@ -37,7 +41,18 @@ def _counts_people(role: Role) -> bool:
     )
 
 
-def _with_sexes(draft: Draft, _: Cells) -> Draft:
+def _people_among_measures(draft: Draft, cells: Cells) -> Draft | None:
+    """Where a column names the measure, such as a population beside its yearly change, only the people are read."""
+    tidy = long_form(draft, cells)
+    others = {
+        name: column
+        for name, column in tidy.keys.items()
+        if name in draft.down_the_side and not any(words.sex_in(column.texts[:_MOST_SEXES].to_pylist()))
+    }
+    return with_measures_apart(draft, replace(tidy, labels=others), Purpose.WOMEN)
+
+
+def _with_sexes(draft: Draft, cells: Cells) -> Draft:
     """Every figure counts people. Where the columns have sexes, those are a key, and the other columns are not read."""
     layout = draft.layout
     if any(map(_counts_people, figures_of(layout))):
@@ -60,12 +75,23 @@ def _with_sexes(draft: Draft, _: Cells) -> Draft:
 
         layout = layout.with_roles(change)
         break
-    return draft.changed(with_measure(layout, "exposure", {VALUE}))
+    people = _people_among_measures(draft.changed(layout), cells)
+    return people or draft.changed(with_measure(layout, "exposure", {VALUE}))
+
+
+def _with_one_sex_key(table: Table) -> Table:
+    """Where the sex has a code and a name, the code goes: it would make a population of each sex."""
+    if (found := sex_key(table.keys)) is None:
+        return table
+    twins = with_twins(table, found[0])
+    worded = (key for key in twins if "female" in words.sex_in(list(map(str, table.keys[key].unique()))))
+    kept = next(worded, found[0])
+    return table.without_keys([key for key in twins if key != kept])
 
 
 def read_pyramids(container: Container, options: ReadOptions) -> Pyramids:
     with naming(container.name):
-        table = read_table(container, options, _with_sexes)
+        table = _with_one_sex_key(read_table(container, options, _with_sexes))
         key, sexes = sex_key(table.keys) or (_SEX, {})
         if "exposure" not in table.values or "female" not in sexes.values() or not {"male", "both"} & {*sexes.values()}:
             raise InputError(
