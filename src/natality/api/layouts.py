@@ -53,7 +53,7 @@ def read_saving_layout(source: Any, options: Mapping[str, Any], path: str | os.P
         raise InputError(
             f"{error} The layout so far is in {os.fspath(path)}: edit it, and give it with --layout."
         ) from None
-    return replace(schedules, notes=(*container.notes, *schedules.notes))
+    return schedules.with_notes([*container.notes, *schedules.notes])
 
 
 def _table_reading(container: Container, holds: str, options: ReadOptions) -> tuple[Reading, Sheets]:

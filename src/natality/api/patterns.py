@@ -15,16 +15,20 @@ from natality.core.checks import HIGHEST_TFR
 from natality.core.keys import Where, labels_of, matching
 from natality.core.notes import say, status_notes, warn
 from natality.errors import InputError, listing, plural
+from natality.inputs import words
 from natality.inputs.files.cells import Cells
 from natality.inputs.files.containers import TableSource
 from natality.inputs.files.options import CellOptions
 from natality.inputs.files.sheets import interpret
+from natality.inputs.tables.age_labels import looks_like_ages, parse_age
+from natality.inputs.tables.inference.outlines import names_age
 from natality.inputs.tables.totals import Totals, totals_of
 from natality.methods.cohorts.pattern import pattern_schedules
 from natality.schedules import Schedules, schedules_of
 
 Values: TypeAlias = float | Sequence[float] | Array | TableSource | None
 _ADVICE = {**UNSOUND, "no_data": "the TFR is missing."}
+_LOWEST_TFR, _MOSTLY = 0.5, 0.9  # figures with no telling heading must mostly be at least this
 
 
 def _numbers(given: Any) -> Array | None:
@@ -39,13 +43,28 @@ def _numbers(given: Any) -> Array | None:
     return values if values.ndim == 1 else None
 
 
+def _holds_ages(name: str, labels: pd.Series) -> bool:
+    distinct = list(map(str, labels.unique()))
+    groups = [label for label in distinct if (age := parse_age(label)) and not age.bare]
+    return looks_like_ages(groups) or (names_age(name) and len(distinct) > 1) or name in ("age", "age_group", "ardy")
+
+
+def _look_like_tfrs(values: Array) -> bool:
+    """Unlike rates by age, counts, or the numbers of notes."""
+    known = values[~np.isnan(values)]
+    usual = (known >= _LOWEST_TFR) & (known <= HIGHEST_TFR)
+    return bool((known % 1).any() and usual.mean() >= _MOSTLY)
+
+
 def _sure_totals(cells: Cells, of_ages: bool) -> Totals:
     """Nothing else in the file could show a wrong column here, so none is guessed."""
     totals = totals_of(cells, of_ages)
-    if {"age", "age_group", "ardy"} & set(totals.keys):
+    if any(_holds_ages(str(name), labels) for name, labels in totals.keys.items()):
         raise InputError("has ages already. 'pattern' is for TFRs alone; give this to 'read'.")
     if totals.guessed:
         raise InputError(f"has several columns of numbers. Head the right one '{'mean_age' if of_ages else 'tfr'}'.")
+    if not of_ages and not words.TFR.search(words.plain(totals.heading)) and not _look_like_tfrs(totals.values):
+        raise InputError("has no column headed 'tfr', and its numbers do not look like TFRs. If they are, head it so.")
     return totals
 
 

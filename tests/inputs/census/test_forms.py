@@ -189,3 +189,15 @@ def test_a_layout_reads_what_no_word_names():
 def test_refusals(table, cause):
     with pytest.raises(natality.InputError, match=cause):
         natality.census(csv(table))
+
+
+def test_codes_from_0_are_no_parities():
+    places = [{"code": k, "place": name, "age": GROUPS, "value": BIRTHS} for k, name in enumerate(["N", "S", "E", "W"])]
+    with pytest.raises(natality.InputError):
+        natality.census(pd.concat(map(pd.DataFrame, places)))
+
+
+def test_parities_under_an_unknown_heading_are_read_with_a_doubt():
+    result = natality.census(KENYA.set_axis(["age", "watoto", "n"], axis=1))
+    np.testing.assert_allclose(result.parities["mean_parity"], MEANS)
+    assert any("'watoto' for children ever born" in note for note in alarms(result))

@@ -157,3 +157,10 @@ def test_the_second_files_sheet_and_layout(tmp_path):
         "table": {"sheets": "Half", "header_rows": 1, "columns": {"B": "age", "C": "exposure"}},
     }
     assert tfr(BIRTHS, tmp_path / "book.xlsx", exposure_layout=layout) == [pytest.approx(1.6)]
+
+
+def test_boys_are_not_divided_by_the_men_beside_them():
+    halves = BIRTHS.assign(births=COUNTS / 2)
+    table = pd.concat([halves.assign(sex="Male", population=30_000), halves.assign(sex="Female", population=20_000)])
+    assert tfr(table, None) == pytest.approx([0.8, 0.8])
+    assert tfr(table, None, sum_over="sex") == [pytest.approx(1.6)]

@@ -63,6 +63,9 @@ def test_other_commands_send_a_file_of_tfrs_here():
         ({"tfr": [2, 3, 4], "mean_age": [28, 29]}, "2 mean ages for 3"),
         ({"source": {"place": ["A"], "15-19": [0.02], "20-24": [0.1]}}, "several columns"),
         ({"source": "example:ireland"}, "has ages already"),
+        ({"source": {"band": ["15-19", "20-24", "25-29", "30-34"], "value": [0.9, 5.5, 9.5, 8.1]}}, "has ages already"),
+        ({"source": {"place": ["A", "B"], "value": [0.02, 0.11]}}, "do not look like TFRs"),
+        ({"source": {"number": [1, 2], "note": ["Provisional", "Revised"]}}, "do not look like TFRs"),
     ],
 )
 def test_bad_input_is_refused(options, message):

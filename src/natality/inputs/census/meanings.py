@@ -3,17 +3,21 @@
 import re
 from dataclasses import replace
 
+from natality.core.arrays import count_distinct
 from natality.core.notes import Caution
 from natality.errors import InputError, listing
 from natality.inputs import words
 from natality.inputs.census.layouts import long_form
 from natality.inputs.census_words import ALL, PARITY, UNSTATED, are_parities, census_measure, parity_in
 from natality.inputs.files.cells import Cells
+from natality.inputs.tables.applying.tidy import Tidy
 from natality.inputs.tables.inference.draft import Draft, as_measures, renamed, with_measure
 from natality.inputs.tables.layout.model import AGE, IGNORE, VALUE, Layout, Role
 
 _MOST_LABELS = 200
+_LEAST_CLASSES = 2  # at an age, on average
 _ASIDE = Role(IGNORE)
+_PERCENT = re.compile(r"%|per ?cent(age)?|pct|share|prop(ortion)?|pourcentage|porcentaje")
 _GROUPED = re.compile(r"\d+ ?(-|–|to) ?\d+\D*")
 
 
@@ -93,6 +97,12 @@ def _with_blank_parities(draft: Draft, cells: Cells) -> Draft:
     return draft.changed(draft.layout.with_roles(lambda role: replace(role, fill=False) if role.name in own else role))
 
 
+def _divides(tidy: Tidy, name: str) -> bool:
+    """Whether a label divides each population's ages into classes, as no code, flag or row number does."""
+    others = [column.codes for other, column in tidy.labels.items() if other != name]
+    return _LEAST_CLASSES * count_distinct(others, len(tidy.lines)) <= len(tidy.lines)
+
+
 def _down(draft: Draft, cells: Cells) -> Draft:
     """Rows with their meaning from a column of parities, or of the measures' names."""
     draft = _with_blank_parities(draft, cells)
@@ -104,7 +114,11 @@ def _down(draft: Draft, cells: Cells) -> Draft:
     }
     classes = [name for name, labels in side.items() if are_parities(labels)]
     # Districts may be numbered from 0 too, so the heading decides, and without one the figures must be unnamed.
-    classes = [name for name in classes if census_measure(name)] or classes * (set(tidy.values) <= {VALUE, "exposure"})
+    if headed := [name for name in classes if census_measure(name)]:
+        classes = headed
+    elif classes := [name for name in classes if set(tidy.values) <= {VALUE, "exposure"} and _divides(tidy, name)]:
+        doubt = f"Took {classes[-1]!r} for children ever born, as it counts from 0. If so, head it 'parity'."
+        draft = draft.changed(layout, Caution(doubt))
     if classes and PARITY in tidy.keys and PARITY not in side:
         classes = []
     named = [name for name, labels in side.items() if len(set(map(census_measure, labels)) - {None}) > 1]
@@ -118,8 +132,24 @@ def _down(draft: Draft, cells: Cells) -> Draft:
     return draft.changed(as_measures(layout, name, rules), *_aside(aside, bool(classes)))
 
 
+def _without_percentages(draft: Draft) -> Draft:
+    """Percentages beside the counts say the same again, and are no second population."""
+
+    def in_percent(role: Role) -> bool:
+        return role.role == VALUE and any(_PERCENT.fullmatch(words.plain(label)) for label in role.labels.values())
+
+    shares = [in_percent(role) for role in figures_of(draft.layout)]
+    if all(shares) or not any(shares):
+        return draft
+    layout = draft.layout.with_roles(lambda role: _ASIDE if in_percent(role) else role)
+    for level in heading_levels(draft):
+        if len({role.labels.get(level) for role in figures_of(layout)}) == 1:
+            layout = renamed(layout, level, None)
+    return draft.changed(layout, "Set aside the percentages beside the counts.")
+
+
 def with_census_measures(draft: Draft, cells: Cells) -> Draft:
-    found = _down(_across(draft), cells)
+    found = _down(_without_percentages(_across(draft)), cells)
     if VALUE not in long_form(found, cells).values:
         return found
     said = [census_measure(text) for text in (*draft.headings, *draft.titles)]
