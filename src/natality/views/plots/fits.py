@@ -91,6 +91,7 @@ def _draw_fit(result: Analysis, row: int, wanted: Array, ax: Axes) -> Axes:
     names = [fit.model.curve.name for fit in fits]
     for k, fit in enumerate([fit for fit in fits if fit.model.curve.traits.same_as not in names][:_CURVES]):
         values, style = fit.model.curve.values(fine, fit.theta)[0], _line_of(result, fit.model.curve.name)
+        style["label"] += " (extrapolated)" * (fit.status[0] == "extrapolated")
         ax.plot(fine, values, zorder=4 - k / _CURVES, linewidth=1 if k else 1.8, **style)
     # The band may flare at the ends, and should not set the scale.
     low, high = ax.get_ylim()
