@@ -5,6 +5,7 @@ from natality.methods.fitting.ranking import Ranking
 from natality.methods.fitting.tables import parameter_table
 from natality.views.plots import fits
 from natality.views.plots import waits as wait_plots
+from natality.views.plots.panels import is_series
 from natality.views.report import findings
 from natality.views.report.parts import Chart, Section, Sheet
 from natality.views.report.series import FEW
@@ -45,7 +46,9 @@ def curves(result: Analysis) -> Section:
         Chart(f"Observed rates and {drawn}.", fits.fit(result), 3),
         Chart("Schedules that show two humps, each with the parts of its best two-hump curve.", humped, 3),
         Chart("How often each curve has the lowest AICc.", fits.wins(result) if many and rivals else []),
-        Chart(f"The parameters of {winner}, with 95% limits.", fits.parameters(result)),
+        Chart(
+            f"The parameters of {winner}, with 95% limits.", fits.parameters(result) if is_series(result.keys) else []
+        ),
     ]
     sheets = [
         Sheet("curves", "Each schedule's best curve.", result, summary[first], _FITS)
