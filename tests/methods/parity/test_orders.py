@@ -7,8 +7,11 @@ import pandas as pd
 import pytest
 from helpers import by_order, hfd_table, wide
 from scipy.integrate import quad
+from scipy.stats import invgauss
 
 import natality
+from natality.methods.curves.hadwiger import WALD
+from natality.methods.parity.laws import curve_landmarks
 
 REGIONS = ["North", "South", "East", "West", "Central", "North-east"]
 TABLE_2 = [
@@ -248,3 +251,11 @@ def test_the_fertility_table_always_gives_a_distribution(highest, width):
     np.testing.assert_allclose(result.sizes.groupby("place")["probability"].sum(), 1)
     hazard = rates.xs("0", level="parity")["rate"].groupby("place").sum() * width
     np.testing.assert_allclose(result.summary["childless"], np.exp(-hazard), atol=1e-3)
+
+
+def test_the_quartiles_of_a_wald_curve_are_those_of_scipys_inverse_gaussian():
+    rng = np.random.default_rng(3)
+    shape, mu = np.geomspace(20, 50_000, 40), rng.uniform(15, 45, 40)
+    found = curve_landmarks(WALD, np.column_stack([np.ones(40), shape, mu]), np.arange(12, 55), np.ones(43))
+    expected = invgauss.ppf([0.25, 0.5, 0.75], (mu / shape)[:, None], scale=shape[:, None])
+    np.testing.assert_allclose(found[:, 1:], expected, rtol=1e-9)

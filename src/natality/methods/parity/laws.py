@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from natality.core.arrays import Array, moments, ratio
 from natality.errors import InputError
@@ -14,6 +14,7 @@ from natality.methods.curves.hadwiger import WALD
 
 QUARTILES = {"q1_age": 0.25, "median_age": 0.5, "q3_age": 0.75}
 LANDMARKS = ("modal_age", *QUARTILES)
+_HALVINGS = 56  # leave only rounding
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,23 @@ def curve_moments(curve: Formula, theta: Array, age: Array, width: Array) -> tup
     return moments(np.where(np.isnan(theta[:, :1]), np.nan, curve.values(grid.x, theta)) * grid.step, grid.x)
 
 
+def _wald_quantiles(shares: Array, shape: Array, mu: Array) -> Array:
+    """By bisection, since scipy.stats is slow to import. By Markov's inequality none is over mu / (1 - share)."""
+    low, high = 0 * shares * mu, mu / (1 - shares)
+    for _ in range(_HALVINGS):
+        age = (low + high) / 2
+        root = np.sqrt(shape / age)
+        below = ndtr(root * (age / mu - 1)) + np.exp(2 * shape / mu + log_ndtr(-root * (age / mu + 1))) < shares
+        low, high = np.where(below, age, low), np.where(below, high, age)
+    return np.where(np.isnan(shape), np.nan, (low + high) / 2)
+
+
 def curve_landmarks(curve: Formula, theta: Array, age: Array, width: Array) -> Array:
     """The mode and the quartiles (rows, 4)."""
     if curve is WALD:
-        from scipy.stats import invgauss
-
         _, shape, mu = theta.T
         lean = 1.5 * mu / shape
-        quartiles = invgauss.ppf(np.array([*QUARTILES.values()])[:, None], mu / shape, scale=shape)
+        quartiles = _wald_quantiles(np.array([*QUARTILES.values()])[:, None], shape, mu)
         return np.stack([mu * (np.sqrt(1 + lean**2) - lean), *quartiles], axis=1)
     if curve is SPLIT_NORMAL:
         return np.stack([theta[:, 1], *SplitNormal(*theta.T[1:]).quartiles], axis=1)
