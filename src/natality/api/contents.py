@@ -2,27 +2,32 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-import numpy as np
-
+from natality.api.census import CensusOptions, census, pyramid
 from natality.api.sources import cell_options, load
 from natality.api.waits import holds_waits
 from natality.core.keys import TRIANGLE
 from natality.core.notes import LOG
 from natality.errors import InputError
-from natality.inputs.census.pyramids import read_pyramids
-from natality.inputs.census.reading import read_census
 from natality.inputs.census.women import Roles, read_women
+from natality.inputs.census_words import census_measure
 from natality.inputs.files.containers import Container
+from natality.inputs.files.records import column_names
 from natality.inputs.parameters import holds_parameters
 from natality.inputs.surveys.histories import survey_columns
+from natality.inputs.surveys.options import HistoryOptions
 from natality.inputs.tables.applying.rates import ByParityError
+from natality.results import analysis_of
+from natality.views.report.findings import has_sound_parities
 
 T = TypeVar("T")
 TABLES = ("rates", "triangles", "conditional", "women", "census", "pyramid")  # these have a layout
 RECORDS = ("survey", "waits", "parameters", "census-records", "tfrs")  # these are read by their columns' names
 _UNNAMED = Roles(None, None, None, None, [])
+_FOR_PYRAMID = set(CensusOptions.__annotations__)
+_FOR_CENSUS = {*_FOR_PYRAMID, "by", "weight"}
+_FEW_SCHEDULES = 50  # so small a table is quickly read again as a census
 
 
 @contextmanager
@@ -35,24 +40,40 @@ def _unheard() -> Iterator[None]:
         LOG.disabled = disabled
 
 
-def _tried(reader: Callable[..., T], *arguments: Any) -> T | None:
+def _tried(reader: Callable[..., T], *arguments: Any, **options: Any) -> T | None:
     try:
-        return reader(*arguments)
+        return reader(*arguments, **options)
     except InputError:
         return None
 
 
-def _other_than_rates(container: Container, cells: Any, refusal: InputError) -> str | None:
+def _names_parities(table: Container, options: Mapping[str, Any]) -> bool:
+    def recognise(names: set[str]) -> bool:
+        return any(census_measure(name.replace("_", " ")) in ("children", "mean-parity") for name in names)
+
+    return column_names(table, cell_options(options), recognise) is not None
+
+
+def _is_census(table: Container, options: Mapping[str, Any]) -> bool:
+    """Whether ``census`` takes it, and its parities are believable. Mere births may be headed "children" too."""
+    if not set(options) <= _FOR_CENSUS or (found := _tried(census, table, **options)) is None:
+        return False
+    named = not found.rates.empty and _names_parities(table, options)
+    return named or has_sound_parities(analysis_of(found)).mean() >= 1 / 2
+
+
+def _other_than_rates(table: Container, options: Mapping[str, Any], refusal: InputError) -> str | None:
     if isinstance(refusal, ByParityError):
         return "conditional"
     # Almost any column of small numbers would pass for TFRs, so the reader of rates must have said so.
     if "'natality pattern'" in str(refusal):
         return "tfrs"
-    if _tried(read_women, container, _UNNAMED, cells):
+    if _tried(read_women, table, _UNNAMED, cell_options(options)):
         return "census-records"
-    if _tried(read_census, container, None, _UNNAMED, cells):
+    if _is_census(table, options):
         return "census"
-    return "pyramid" if _tried(read_pyramids, container, cells) else None
+    is_pyramid = set(options) <= _FOR_PYRAMID and _tried(pyramid, table, **options) is not None
+    return "pyramid" if is_pyramid else None
 
 
 def contents_of(container: Container, options: Mapping[str, Any]) -> str:
@@ -62,15 +83,15 @@ def contents_of(container: Container, options: Mapping[str, Any]) -> str:
         return "waits"
     if holds_parameters(container, cells):
         return "parameters"
-    if survey_columns(container, {}, cells) is not None:
+    if survey_columns(container, cast(HistoryOptions, options), cells) is not None:
         return "survey"
     with _unheard():
         try:
             schedules = load(container, options, triangles=True)
         except InputError as refusal:
-            return _other_than_rates(container, cells, refusal) or "rates"
+            return _other_than_rates(container, options, refusal) or "rates"
         if TRIANGLE in schedules.keys:
             return "triangles"
-        # A census's women and last year's births read as rates too, but as rates that still need adjusting.
-        census = _tried(read_census, container, None, _UNNAMED, cells) if schedules.has_counts else None
-        return "census" if census and not np.isnan(census.rates).all() else "rates"
+        # The rates of a census can be read as they are, but they are those that its methods correct.
+        worth_trying = len(schedules) <= _FEW_SCHEDULES or _names_parities(container, options)
+        return "census" if worth_trying and _is_census(container, options) else "rates"

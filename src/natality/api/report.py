@@ -45,7 +45,7 @@ def report(
         **options: As for ``read`` or ``survey_rates``.
     """
     # Matplotlib is slow to import.
-    from natality.api.report_contents import Request, contents
+    from natality.api.report_sections import Request, sections_for
     from natality.views.report.page import render
 
     checked_draws(bootstrap, seed)
@@ -58,7 +58,7 @@ def report(
     reading = {name: value for name, value in options.items() if is_given(value)}
     request = Request(where, model, separation, reading, draws, work)
     name = "Schedules" if isinstance(held, Schedules) else PurePath(held.name).name
-    page = render(name, contents(held, request), request.left_out, command)
+    page = render(name, sections_for(held, request), request.left_out, command)
     if output is not None:
         with replacing(output) as scratch:
             scratch.write_text(page, encoding="utf-8")

@@ -2,36 +2,33 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from natality.api.census import CensusOptions, census, pyramid
+from natality.api.census import census, pyramid
 from natality.api.cohorts import cohorts, forecast
+from natality.api.contents import contents_of
 from natality.api.curves import Models
 from natality.api.parity import birth_orders, fertility_table
 from natality.api.rates import fit, graduate
 from natality.api.sources import MADE_KEYS, cell_options, load
-from natality.api.waits import WaitOptions, first_birth, holds_waits
+from natality.api.waits import WaitOptions, first_birth
 from natality.core.analysis import Analysis
 from natality.core.arrays import frame_ids
 from natality.core.batch import Batch
-from natality.core.keys import TRIANGLE, WINDOWS, Where, conditions, months_of, period_key
-from natality.core.notes import LOG, warn
+from natality.core.keys import WINDOWS, Where, conditions, months_of, period_key
+from natality.core.notes import warn
 from natality.errors import InputError
-from natality.inputs.census_words import census_measure
 from natality.inputs.files.containers import Container, TableSource
-from natality.inputs.files.records import column_names
-from natality.inputs.parameters import holds_parameters
 from natality.inputs.surveys.histories import survey_columns
 from natality.inputs.surveys.intervals import has_unions
-from natality.inputs.tables.applying.rates import ByParityError
-from natality.inputs.tables.inference.settling import POPULATION
+from natality.inputs.surveys.options import HistoryOptions
 from natality.methods.cohorts.conversion import cohort_schedules
 from natality.methods.parity.panel import all_orders
 from natality.results import Result, analysis_of
 from natality.schedules import Schedules, batch_of, schedules_of
-from natality.views.report.findings import has_sound_parities, is_projected, marital_sum, spans_fertile_ages
+from natality.views.report.findings import is_projected, marital_sum, spans_fertile_ages
 from natality.views.report.headings import status_words
 from natality.views.report.parts import Section
 from natality.views.report.sections import census as on_census
@@ -44,7 +41,6 @@ _WINDOW = 36  # months, unless the options say
 _LIFETIME_ORDERS = 8  # that are kept apart in a survey's completed families
 _OLDER_WOMEN = 40  # the age from which next to no woman has her first child
 _FORECAST_YEARS, _COHORT_YEARS = 11, 25  # a shorter series has no sound forecast, and no whole cohort
-_FEW_SCHEDULES = 50  # so small a table is quickly read again as a census
 _WINDOW_OPTIONS = {"window", "windows", "period", "cohort", "min_age"}
 
 
@@ -83,79 +79,32 @@ class Request:
             yield section(result)
 
 
-def contents(source: Container | Schedules, request: Request) -> list[Section]:
+def sections_for(source: Container | Schedules, request: Request) -> list[Section]:
     where, options = request.where, request.options
     if isinstance(source, Schedules):
         return list(_on_rates(load(source, options), request))
-    cells = cell_options(options)
-    if holds_waits(source, cells):
-        choice: dict[str, Any] = {"best": not {"degree", "heterogeneity"} & set(options)}
-        waits = first_birth(source, request.separation, where=where, **request.work, **choice | options)
-        return [on_models.waits(analysis_of(waits))]
-    if holds_parameters(source, cells):
-        return [on_orders.of_any_orders(analysis_of(birth_orders(source, where=where, **options)))]
-    if (header := survey_columns(source, options, cells)) is not None:  # type: ignore[arg-type]
-        return list(_on_survey(source, header, request))
-    return _on_table(source, request)
+    match contents_of(source, options):
+        case "waits":
+            choice: dict[str, Any] = {"best": not {"degree", "heterogeneity"} & set(options)}
+            waits = first_birth(source, request.separation, where=where, **request.work, **choice | options)
+            return [on_models.waits(analysis_of(waits))]
+        case "parameters":
+            return [on_orders.of_any_orders(analysis_of(birth_orders(source, where=where, **options)))]
+        case "survey":
+            return list(_on_survey(source, request))
+        case "conditional":
+            return [on_orders.fertility_table(analysis_of(fertility_table(source, where=where, **options)))]
+        case "census" | "census-records":
+            return [on_census.census(analysis_of(census(source, where=where, **options)))]
+        case "pyramid":
+            return [on_census.pyramid(analysis_of(pyramid(source, where=where, **options)))]
+        case "triangles":
+            return list(_on_rates(batch_of(cohorts(source, where=where, **options)), replace(request, where=None)))
+        case _:
+            return list(_on_rates(load(source, options, where), request))
 
 
-def _on_table(table: Container, request: Request) -> list[Section]:
-    where, options = request.where, request.options
-    try:
-        schedules = load(table, options, where, triangles=True)
-    except ByParityError:
-        return [on_orders.fertility_table(analysis_of(fertility_table(table, where=where, **options)))]
-    except InputError as error:
-        found = _as_census(table, request) or (POPULATION in str(error) and _as_pyramid(table, request))
-        if not found:
-            raise
-        return [found]
-    if TRIANGLE in schedules.keys:
-        return list(_on_rates(batch_of(cohorts(table, where=where, **options)), replace(request, where=None)))
-    # The rates of a census can be read as they are, but they are those that its methods correct.
-    may_be_census = len(schedules) <= _FEW_SCHEDULES or _names_parities(table, request)
-    found = may_be_census and _as_census(table, request)
-    return [found] if found else list(_on_rates(schedules, request))
-
-
-def _names_parities(table: Container, request: Request) -> bool:
-    def recognise(names: set[str]) -> bool:
-        return any(census_measure(name.replace("_", " ")) in ("children", "mean-parity") for name in names)
-
-    return column_names(table, cell_options(request.options), recognise) is not None
-
-
-def _tried(function: Callable[..., Result], table: Container, request: Request, *more: str) -> Analysis | None:
-    """The analysis of the whole table, if a function that takes ``CensusOptions`` and these others can read it."""
-    if not set(request.options) <= {*CensusOptions.__annotations__, *more}:
-        return None
-    # The notes of a trial are about a reading that may not be kept.
-    disabled, LOG.disabled = LOG.disabled, True
-    try:
-        return analysis_of(function(table, **request.options))
-    except InputError:
-        return None
-    finally:
-        LOG.disabled = disabled
-
-
-def _as_census(table: Container, request: Request) -> Section | None:
-    if (found := _tried(census, table, request, "by", "weight")) is None:
-        return None
-    # Regions numbered from 0 would pass for parities, and births may be headed "children".
-    named = not found.tables["rates"].empty and _names_parities(table, request)
-    if not named and has_sound_parities(found).mean() < 1 / 2:
-        return None
-    return on_census.census(analysis_of(census(table, where=request.where, **request.options)))
-
-
-def _as_pyramid(table: Container, request: Request) -> Section | None:
-    if _tried(pyramid, table, request) is None:
-        return None
-    return on_census.pyramid(analysis_of(pyramid(table, where=request.where, **request.options)))
-
-
-def _on_survey(survey: Container, header: list[str], request: Request) -> Iterator[Section]:
+def _on_survey(survey: Container, request: Request) -> Iterator[Section]:
     schedules = load(survey, request.options, request.where, orders=_SURVEY_ORDERS)
     subgroups = request.where_without(*MADE_KEYS)
     older = {**request.without("orders", "age_range", *_WINDOW_OPTIONS), "min_age": _OLDER_WOMEN}
@@ -175,7 +124,7 @@ def _on_survey(survey: Container, header: list[str], request: Request) -> Iterat
         )
 
     yield from _on_rates(schedules, request, lives)
-    if has_unions(header):
+    if has_unions(survey_columns(survey, cast(HistoryOptions, request.options), cell_options(request.options)) or []):
         own = {name: value for name, value in request.options.items() if name in WaitOptions.__annotations__}
         yield from request.optional(
             "First births are",
