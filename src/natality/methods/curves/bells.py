@@ -10,6 +10,7 @@ _CITATION = "Peristera and Kostaki (2007)"
 _BELL = "bell(x; c, mu, s1, s2) = c exp(-((x - mu)/s)²), s = s1 up to mu and s2 after"
 _ROOT_2PI = np.sqrt(2 * np.pi)
 _SPREADS = [1.5, 2.5, 4, 6, 9, 13, 20]
+_STEEP = 2  # a sigma under which a bell's side rests on an age or two
 _EARLIEST, _LATEST = 10, 55  # ages between which a split normal's jump is tried
 
 
@@ -120,16 +121,33 @@ def _adjusted_starts(target: Target) -> Array:
     late = np.concatenate(added_hump(target, PK1, _bell, _small_bells()[2:], keep=5), axis=2)
     # A steep early rise with a long tail under the second hump, as in the United States.
     tailed = two_sided[:, :3] * [1.2, 1, 0.9, 2.2, 0.75, 1.04, 0.85]
-    # A peak with a cliff before it and a long tail, on top of one bell.
+    return np.concatenate([two_sided, early, late, tailed, _cliffs(target)], axis=1)
+
+
+def _cliffs(target: Target) -> Array:
+    """First humps with one steep side, which no small change to a smooth fit leads to."""
     c, mu, sigma = target.fit(_ONE_BELL).T[:, :, None]
-    cliff = rows(0.25 * c, mu - 1, 1.6, 1.5 * sigma, 0.8 * c, mu, 0.9 * sigma)
-    return np.concatenate([two_sided, early, late, tailed, cliff], axis=1)
+    # On top of one bell, with the cliff before the peak or after it.
+    starts = [
+        rows(0.25 * c, mu - 1, 1.6, 1.5 * sigma, 0.8 * c, mu, 0.9 * sigma),
+        rows(0.12 * c, mu, 1.3 * sigma, 1.8, 0.9 * c, mu + 0.7, 0.95 * sigma),
+    ]
+    if target.thorough:
+        # The first hump breaks off at a dip in the rates, and the second goes on from there.
+        edge = mu + sigma * np.linspace(-0.6, 0.7, 9)
+        first, second = _bell(edge, c, mu, sigma), _bell(edge + 3.5, c, mu, sigma)
+        starts.append(rows(0.85 * first, edge, 1.2 * sigma, 1.2, second, edge + 4, 0.5 * sigma))
+    return np.concatenate(starts, axis=1)
 
 
 def _adjusted_hops(target: Target, theta: Array) -> Array:
-    """The first hump's tail and the second hump can stand in for each other."""
-    longer = theta * [1, 1, 1, 1.6, 0.7, 0.94, 0.88]
-    return np.where((theta[:, 3] > 2 * theta[:, 2])[:, None], longer, np.nan)[:, None]
+    """The first hump's tail can stand in for the second hump, and a steep side has a minimum at each age."""
+    theta, (rise, fall) = theta[:, None], theta.T[2:4, :, None, None]
+    longer = np.where(fall > 2 * rise, theta * [1, 1, 1, 1.6, 0.7, 0.94, 0.88], np.nan)
+    years = np.array([[-0.7], [0.7]])
+    other_rise = np.where(rise < _STEEP, theta + years * [0, 1, 1, 0, 0, 0, 0], np.nan)
+    other_fall = np.where(fall < _STEEP, theta + years * [0, 1, 0, -1, 0, 0, 0], np.nan)
+    return np.concatenate([longer, other_rise, other_fall], axis=1)
 
 
 def _adjusted_humps(x: Array, *theta: Array) -> Derivatives:

@@ -1,24 +1,26 @@
 """Coale and Trussell's model: first marriage times marital fertility."""
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammaln
+from scipy.special import gamma, gammainc, gammaincc
 
 from natality.core.arrays import Array
 from natality.methods.curves.formula import Derivatives, Formula, Parameter, Target, Traits, exp, level
 from natality.methods.curves.starts import best_shapes, product, rows
+from natality.methods.curves.tabulated import Tabulated
 
-# Natural fertility at completed ages 12 to 49, and the pattern of its control from 20.
+# Natural fertility at completed ages 11 to 50, and the pattern of its control from 19.
 # fmt: off
 _NATURAL = np.array([
-    .175, .225, .275, .325, .375, .421, .460, .475, .477, .475, .470, .465, .460, .455, .449, .442, .435,
+    0, .175, .225, .275, .325, .375, .421, .460, .475, .477, .475, .470, .465, .460, .455, .449, .442, .435,
     .428, .420, .410, .400, .389, .375, .360, .343, .325, .305, .280, .247, .207, .167, .126, .087, .055,
-    .035, .021, .011, .003,
+    .035, .021, .011, .003, 0,
 ])
 _CONTROL = -np.array([
-    .004, .03, .06, .10, .15, .20, .25, .31, .37, .44, .52, .60, .68, .76, .83, .90, .97, 1.04, 1.11, 1.18,
+    0, .004, .03, .06, .10, .15, .20, .25, .31, .37, .44, .52, .60, .68, .76, .83, .90, .97, 1.04, 1.11, 1.18,
     1.25, 1.32, 1.39, 1.46, 1.53, 1.59, 1.64, 1.67, 1.69, 1.70,
 ])
 # fmt: on
+_NATURAL_AGES, _CONTROL_AGES = np.arange(11.5, 51), np.arange(19.5, 50)
 _SHAPE, _SCALE, _SHIFT = 0.604, 1.896, 0.805
 
 
@@ -30,20 +32,28 @@ def _married(u: Array) -> Array:
     return share
 
 
+# That over exp(-u), which leaves it smooth in log u. Outside the table all are married, or none.
+_MARRIED = Tabulated(lambda log_u: _married(np.exp(log_u)) * np.exp(np.exp(log_u)), -60, 6, cells=256)
+
+
+def _standards(x: Array) -> tuple[Array, Array]:
+    return np.interp(x, _NATURAL_AGES, _NATURAL), np.interp(x, _CONTROL_AGES, _CONTROL)
+
+
+def _coale_trussell(x: Array, C: Array, mean: Array, sd: Array, m: Array) -> Array:
+    natural, control = _standards(x)
+    u = np.asarray(np.exp(np.minimum(-_SCALE * ((x - mean) / sd + _SHIFT), 50)))
+    return C * _married(u) * natural * np.exp(m * control)
+
+
 def _slopes(x: Array, C: Array, mean: Array, sd: Array, m: Array) -> Derivatives:
-    natural = np.interp(x, np.arange(11.5, 51), np.pad(_NATURAL, 1))
-    control = np.interp(x, np.arange(19.5, 50), np.pad(_CONTROL, (1, 0)))
-    z = (x - mean) / sd
-    log_u = np.minimum(-_SCALE * (z + _SHIFT), 50)
-    u = np.asarray(np.exp(log_u))
-    marital = natural * np.exp(m * control)
-    shape = _married(u) * marital
-    by_mean = -C * _SCALE / sd * marital * exp(_SHAPE * log_u - u - gammaln(_SHAPE))
+    natural, control = _standards(x)
+    z = (x - mean) * (1 / sd)
+    log_u = np.clip(-_SCALE * (z + _SHIFT), _MARRIED.low, _MARRIED.high)
+    marital = exp(m * control - np.exp(log_u)) * natural
+    shape = _MARRIED(log_u) * marital
+    by_mean = np.exp(_SHAPE * log_u) * marital * (-C * _SCALE / (sd * gamma(_SHAPE)))
     return shape, by_mean, by_mean * z, C * shape * control
-
-
-def _coale_trussell(x: Array, C: Array, *shape: Array) -> Array:
-    return C * _slopes(x, C, *shape)[0]
 
 
 def _starts(target: Target) -> Array:

@@ -66,6 +66,8 @@ class Target:
     rates: Array
     weights: Array
     fit: Callable[["Formula"], Array]  # the best parameters of a simpler curve
+    thorough: bool = False  # whether the loss is likely to have many minima, so that more starts are worth their time
+    exposure: Array | None = None  # given if the loss is the Poisson deviance
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,10 @@ class Traits:
     ordered: tuple[tuple[str, str, float], ...] = ()
     # Exchanges two like humps, so that their order can be put right after the search.
     swap: Callable[[Array], Array] | None = None
-    # The parameter at which the curve jumps. Each start keeps it between the same two ages.
+    # The parameter at which the curve or its slope jumps. Each start keeps it between the same two ages.
     jump: str | None = None
+    # Planes on which the loss has a crease, as rows (weights..., sum) for weights @ parameters = sum.
+    creases: Array | None = None
     # Further quantities to report with the parameters.
     derived: Callable[..., Mapping[str, Array]] | None = None
     # A regression on the midpoints of the age groups, solved directly.

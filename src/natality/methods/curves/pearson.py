@@ -12,6 +12,7 @@ from natality.methods.curves.starts import best_shapes, product, rows
 
 _CITATION = "Hoem and others (1981)"
 _MEANS = np.arange(16, 46, 1.5)
+_SHEER, _BRINK = 1.5, 1e-3  # a power under which the curve all but jumps at its limit, and years from an age
 _SDS = [1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 8, 10]
 
 
@@ -123,13 +124,22 @@ def _beta_starts(target: Target) -> Array:
     return best_shapes(target, _beta, _beta_from(1, mean, sd**2, alpha, beta).reshape(18, -1, 5), keep=4)
 
 
+def _ages_beside(target: Target, limit: Array) -> Array:
+    """The two ages (rows, 2) between which each of a column of limits lies."""
+    x = target.grid.x
+    return x.take(np.searchsorted(x, limit) - [1, 0], mode="clip")
+
+
 def _beta_hops(target: Target, theta: Array) -> Array:
     R, alpha, beta, A, B = parameters = theta.T[:, :, None]
     mean, variance = _beta_moments(*parameters).values()
     early = _beta_from(R, mean, variance, np.where(A < 3, alpha + _NUDGES, np.nan), beta)
     late = _beta_from(R, mean, variance, alpha, np.where(B < 3, beta + _NUDGES, np.nan))
     wider = _beta_from(R, mean, variance, np.where(A < 2, alpha - [1, 1, 2], np.nan), beta + np.array([3, 30, 3]))
-    return np.concatenate([early, late, wider], axis=1)
+    # With a power near 1, a limit just outside an age sets the rate there and at no other.
+    first = rows(R, _ages_beside(target, alpha) - _BRINK, beta, np.where(A < _SHEER, 1.1, np.nan), B)
+    last = rows(R, alpha, _ages_beside(target, beta) + _BRINK, A, np.where(B < _SHEER, 1.1, np.nan))
+    return np.concatenate([early, late, wider, first, last], axis=1)
 
 
 BETA = Formula(

@@ -48,8 +48,8 @@ def _brass_starts(target: Target) -> Array:
 
 
 def _brass_hops(target: Target, theta: Array) -> Array:
-    """The corner moves past the ages beside it, and the last age stays."""
-    return theta[:, None, :] + np.array([-1.0, -0.5, 0.5, 1.0])[:, None] * [0, 1, -1]
+    """The corner moves past the ages beside it, and the last age stays or moves the other way."""
+    return theta[:, None, :] + rows(0, [-1, -0.5, 0.5, 1, -0.7, 0.7], [1, 0.5, -0.5, -1, 1.5, -1.5])
 
 
 BRASS = Formula(
@@ -60,5 +60,5 @@ BRASS = Formula(
     title="Brass's polynomial",
     written="c (x - s) (s + w - x)² for s < x < s + w",
     citation="Brass (1960)",
-    traits=Traits(starts=_brass_starts, hops=_brass_hops),
+    traits=Traits(starts=_brass_starts, hops=_brass_hops, jump="s"),
 )

@@ -6,27 +6,28 @@ from scipy.special import ndtr
 from natality.core.arrays import Array
 from natality.methods.curves.formula import Derivatives, Formula, Parameter, Target, Traits, exp, level
 from natality.methods.curves.starts import best_shapes, product, rows
+from natality.methods.curves.tabulated import Tabulated
 
+_ROOT_2PI = np.sqrt(2 * np.pi)
 _PARAMETERS = (level("R"), Parameter("xi", 5, 60), Parameter("w", 1, 50), Parameter("a", -50, 50))
-
-
-def _normal(z: Array) -> Array:
-    return exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+_NORMAL_SHARE = Tabulated(ndtr, -25, 9, cells=256)  # beyond these it is under 1e-130, or rounds to 1
 
 
 def _flexible(x: Array, R: Array, xi: Array, w: Array, a: Array, b: Array | float = 0.0) -> Array:
     z = (x - xi) / w
-    return R * 2 / w * _normal(z) * ndtr(z * (a + b * z * z))
+    return R * 2 / (w * _ROOT_2PI) * exp(-0.5 * z * z) * ndtr(z * (a + b * z * z))
 
 
 def _slopes(x: Array, R: Array, xi: Array, w: Array, a: Array, b: Array | float = 0.0) -> Derivatives:
-    z = (x - xi) / w
+    inverse = 1 / w
+    z = (x - xi) * inverse
     square = z * z
-    tilt, bell = z * (a + b * square), _normal(z) * (2 / w)
-    density, edge = bell * ndtr(tilt), bell * _normal(tilt) * R
-    value = R * density
-    by_xi = (value * z - edge * (a + 3 * b * square)) / w
-    return density, by_xi, by_xi * z - value / w, edge * z, edge * z * square
+    bent = b * square
+    tilt, bell = z * (a + bent), exp(-0.5 * square) * (inverse * (2 / _ROOT_2PI))
+    density, edge = bell * _NORMAL_SHARE(tilt), bell * exp(-0.5 * tilt * tilt) * (R / _ROOT_2PI)
+    scaled = density * (R * inverse)
+    by_xi, by_a = scaled * z - edge * (a + 3 * bent) * inverse, edge * z
+    return density, by_xi, by_xi * z - scaled, by_a, by_a * square
 
 
 def _skew_starts(target: Target) -> Array:

@@ -53,6 +53,9 @@ def _qs_starts(target: Target) -> Array:
     return best_shapes(target, _qs, shapes.reshape(15, -1, 4), keep=4)
 
 
+# Where W reaches 0.75, and where the end e meets either of its limits.
+_QS_CREASES = np.array([(0, -1, 1, 0, 20), (0, 0, -3, 4, 50), (0, 0, -1, 4, 150)])
+
 QS = Formula(
     "qs",
     _qs,
@@ -64,7 +67,7 @@ QS = Formula(
     "W = min(0.75, 0.25 + 0.025 (P - alpha)). The θk make the sum 1 and flat at P, 1/2 at H, "
     "and 0 and flat at e",
     citation="Schmertmann (2003)",
-    traits=Traits(starts=_qs_starts, ordered=(("alpha", "P", 1), ("P", "H", 1))),
+    traits=Traits(starts=_qs_starts, creases=_QS_CREASES, ordered=(("alpha", "P", 1), ("P", "H", 1))),
 )
 
 _CENTRES = np.arange(10, 57, 2)

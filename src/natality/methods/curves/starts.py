@@ -8,11 +8,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from natality.core.arrays import Array, moments, row_sums
+from natality.core.arrays import Array, chunks, moments, row_sums
 from natality.methods.curves.formula import Formula, Target, columns
 
 _TINY = 1e-30
 _BLOCK = 16
+_SHAPES, _SCORES = 512, 2**18  # shapes evaluated and scores held at once, to stay in the cache
+_THOROUGH = 3  # times as many starts
+_NEVER = 1e-90  # a shape's value that counts as zero
+_SHAKES, _SHAKE_SIZES = 16, (0.02, 0.05, 0.3)  # of a parameter: for an age, about half a year to eight
+_DUST = 1e-12  # of a vector's length
+_UNSEEN = 1e-9  # a shape with less of its length at the observed ages matches nothing
 _WIDE, _VERY_WIDE = 10, 100  # ranges of which half, and all, the samples are drawn by order of magnitude
 
 
@@ -36,28 +42,65 @@ def spread(target: Target) -> tuple[Array, Array, Array]:
 
 
 def _basis(target: Target, function: Callable[..., Array], shapes: Array) -> Array:
-    """The shapes (..., parameters) at the target's ages: (ages, shapes)."""
+    """The shapes (..., parameters) at the target's ages: (shapes, ages)."""
+    shapes = shapes.reshape(-1, shapes.shape[-1])
+    basis = np.empty((len(shapes), target.rates.shape[1]))
     with np.errstate(all="ignore"):
-        values = function(target.grid.x, *columns(shapes.reshape(-1, shapes.shape[-1])))
-    return np.ascontiguousarray(np.nan_to_num(target.grid.average(values), posinf=0, neginf=0).T)
+        for part in chunks(len(shapes), _SHAPES):
+            basis[part] = target.grid.average(function(target.grid.x, *columns(shapes[part])))
+    basis[~np.isfinite(basis)] = 0
+    return basis
 
 
 def _dot(vectors: Array, basis: Array) -> Array:
-    blocks = np.pad(vectors, ((0, -len(vectors) % _BLOCK), (0, 0))).reshape(-1, _BLOCK, vectors.shape[1])
-    return (blocks @ basis).reshape(-1, basis.shape[1])[: len(vectors)]
+    blocks = np.zeros((len(vectors) + -len(vectors) % _BLOCK, len(basis)), basis.dtype)
+    blocks[: len(vectors)] = vectors
+    return (blocks.reshape(-1, _BLOCK, len(basis)) @ basis).reshape(-1, basis.shape[1])[: len(vectors)]
 
 
-def _sizes(target: Target, basis: Array) -> Array:
-    weights = target.weights
-    return _dot(weights[:1] if (weights == weights[:1]).all() else weights, basis**2)
+def _sizes(weights: Array, squares: Array) -> Array:
+    """The weighted sums of each shape's ``squares``, in one row if the schedules have the same weights."""
+    return _dot(weights[:1] if (weights == weights[:1]).all() else weights, squares)
 
 
-def _champions(gain: Array, niches: int, keep: int | None) -> Array:
+def _coarse(values: Array) -> Array:
+    """Rows of length 1 in single precision, which is enough to rank shapes. Underflow is slow, so dust goes."""
+    unit = values / (np.sqrt(row_sums(values**2))[:, None] + _TINY)
+    return np.where(np.abs(unit) > _DUST, unit, 0).astype(np.float32)
+
+
+def _champions(target: Target, gain: Array, niches: int, keep: int | None) -> Array:
     """The best shape of each niche (schedules, kept), best first."""
-    members = gain.shape[1] // niches
+    keep = keep and keep * (_THOROUGH if target.thorough else 1)
+    members, schedule = gain.shape[1] // niches, np.arange(len(gain))[:, None]
     best = gain.reshape(len(gain), niches, members).argmax(axis=2) + members * np.arange(niches)
-    order = np.argsort(-np.take_along_axis(gain, best, axis=1), axis=1, kind="stable")
-    return np.take_along_axis(best, order[:, :keep], axis=1)
+    return best[schedule, np.argsort(-gain[schedule, best], axis=1, kind="stable")[:, :keep]]
+
+
+def _likest(target: Target, basis: Array, niches: int, keep: int | None) -> Array:
+    """The shapes (schedules, kept) that make the smallest angles with the rates."""
+    weights = target.weights / target.weights.max(axis=1, keepdims=True)
+    rates, shapes = _coarse(target.rates * weights), np.ascontiguousarray(_coarse(basis).T)
+    squares, even = shapes**2, (weights == 1).all(axis=1)
+    chosen = []
+    for part in chunks(len(rates), _BLOCK * max(1, _SCORES // (_BLOCK * len(basis)))):
+        cosine = _dot(rates[part], shapes)
+        if len(uneven := np.flatnonzero(~even[part])):
+            cosine[uneven] /= np.sqrt(_sizes(weights[part][uneven], squares)) + _UNSEEN
+        chosen.append(_champions(target, cosine, niches, keep))
+    return np.concatenate(chosen)
+
+
+def _likeliest(target: Target, exposure: Array, basis: Array, niches: int, keep: int | None) -> Array:
+    """The same by the Poisson likelihood, which has no use for a shape that is zero where there are births."""
+    basis = np.ascontiguousarray(np.maximum(basis, _NEVER).T)
+    births, logs, chosen = exposure * target.rates, np.log(basis), []
+    for part in chunks(len(births), _BLOCK):
+        expected = _sizes(exposure[part], basis)
+        likelihood = _dot(births[part], logs) - row_sums(births[part])[:, None] * np.log(expected)
+        likelihood -= _dot(births[part] > 0, (basis == _NEVER) * 1e30)
+        chosen.append(_champions(target, likelihood, niches, keep))
+    return np.concatenate(chosen)
 
 
 def best_shapes(
@@ -68,14 +111,16 @@ def best_shapes(
     One start per niche keeps the starts in different basins.
     """
     basis = _basis(target, function, shapes)
-    overlap = _dot(target.rates * target.weights, basis)
-    inverse = np.broadcast_to(1 / (_sizes(target, basis) + _TINY), overlap.shape)
-    gain = np.maximum(overlap, 0, out=overlap) ** 2
-    gain *= inverse
-    chosen = _champions(gain, len(shapes), keep)
-    solved = np.take_along_axis(overlap, chosen, axis=1) * np.take_along_axis(inverse, chosen, axis=1)
+    chosen = _likest(target, basis, len(shapes), keep)
+    if target.exposure is not None:
+        chosen = np.concatenate([chosen, _likeliest(target, target.exposure, basis, len(shapes), keep)], axis=1)
     starts = shapes.reshape(-1, shapes.shape[-1])[chosen]
-    starts[..., levels] *= solved[..., None]
+    for start, shape in zip(starts.transpose(1, 0, 2), chosen.T, strict=True):
+        values = basis[shape]
+        weighted = values * target.weights
+        start[:, levels] *= (np.maximum(row_sums(weighted * target.rates), 0) / (row_sums(weighted * values) + _TINY))[
+            :, None
+        ]
     return starts
 
 
@@ -94,16 +139,21 @@ def added_hump(
     slopes = np.ascontiguousarray((stack[:-1] * root).transpose(1, 2, 0))
     lengths = np.sqrt(row_sums(slopes.transpose(0, 2, 1) ** 2))[:, None, :] + _TINY
     left, singular, right = np.linalg.svd(slopes / lengths, full_matrices=False)
-    basis = _basis(target, function, shapes)
-    shared = np.ascontiguousarray(left.transpose(0, 2, 1) * root[:, None, :]) @ basis
-    sizes = _sizes(target, basis)
-    overlap = np.maximum(_dot(residual, basis), 0)
-    solved = overlap / (np.maximum(sizes - (shared**2).sum(axis=1), 1e-3 * sizes) + _TINY)
-    solved = np.minimum(solved, 0.4 * target.rates.max(axis=1)[:, None] / (basis.max(axis=0) + _TINY))
-    chosen = _champions(overlap * solved, len(shapes), keep)
+    basis = np.ascontiguousarray(_basis(target, function, shapes).T)
+    directions, squares = np.ascontiguousarray(left.transpose(0, 2, 1) * root[:, None, :]), basis**2
+    highest = 0.4 * target.rates.max(axis=1)[:, None]
+    found = []
+    for part in chunks(len(theta), 4 * _BLOCK):
+        shared, sizes = directions[part] @ basis, _sizes(target.weights[part], squares)
+        overlap = np.maximum(_dot(residual[part], basis), 0)
+        solved = overlap / (np.maximum(sizes - (shared**2).sum(axis=1), 1e-3 * sizes) + _TINY)
+        solved = np.minimum(solved, highest[part] / (basis.max(axis=0) + _TINY))
+        best = _champions(target, overlap * solved, len(shapes), keep)
+        found.append((best, np.take_along_axis(solved, best, axis=1), np.take_along_axis(shared, best[:, None], 2)))
+    chosen, solved, shared = (np.concatenate(parts) for parts in zip(*found, strict=True))
     humps = shapes.reshape(-1, shapes.shape[-1])[chosen]
-    humps[..., 0] = np.take_along_axis(solved, chosen, axis=1)
-    taken = np.take_along_axis(shared, chosen[:, None, :], axis=2) * humps[:, None, :, 0]
+    humps[..., 0] = solved
+    taken = shared * humps[:, None, :, 0]
     shift = (taken / np.maximum(singular, 1e-2)[:, :, None]).transpose(0, 2, 1) @ right / lengths
     reach = 0.4 * np.abs(theta[:, None, :])
     return theta[:, None, :] - np.clip(shift, -reach, reach), humps
@@ -141,6 +191,12 @@ def blind(target: Target, curve: Formula, lower: Array, upper: Array) -> Array:
     return np.concatenate([_sampled(target, curve, lower, upper, sample) for sample in samples], axis=1)
 
 
+def shaken(theta: Array, seed: int) -> Array:
+    """Starts (rows, starts, p) at fixed random distances from ``theta``, near and far."""
+    rng, size = np.random.default_rng(seed), (_SHAKES, theta.shape[1])
+    return theta[:, None] * np.exp(rng.normal(size=size) * rng.choice(_SHAKE_SIZES, size))
+
+
 def _sampled(target: Target, curve: Formula, lower: Array, upper: Array, share: Array) -> Array:
     share, side = share[..., 0], np.sign(share[..., 1] - 0.5)
     with np.errstate(invalid="ignore"):
@@ -154,9 +210,9 @@ def _sampled(target: Target, curve: Formula, lower: Array, upper: Array, share: 
         return best_shapes(target, curve.function, shapes, levels=levels)
     for k in levels:
         shapes[..., k] = np.clip(2 * 1e-3 ** share[..., k], lower[k], upper[k])
-    basis = np.clip(_basis(target, curve.function, shapes), -1e6, 1e6)
-    gain = 2 * _dot(target.rates * target.weights, basis) - _sizes(target, basis)
-    return shapes.reshape(-1, len(lower))[_champions(gain, len(shapes), None)]
+    basis = np.ascontiguousarray(np.clip(_basis(target, curve.function, shapes), -1e6, 1e6).T)
+    gain = 2 * _dot(target.rates * target.weights, basis) - _sizes(target.weights, basis**2)
+    return shapes.reshape(-1, len(lower))[_champions(target, gain, len(shapes), None)]
 
 
 def _factors(target: Target, curve: Formula, sample: Array) -> list[int]:

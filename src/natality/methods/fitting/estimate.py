@@ -14,7 +14,7 @@ from natality.methods.fitting.losses import Data
 from natality.methods.fitting.noise import Noise
 from natality.methods.fitting.sandwich import residual_freedom, sandwich, slack
 from natality.methods.fitting.search import Model, Search
-from natality.methods.fitting.smoothing import penalised, smoothest
+from natality.methods.fitting.smoothing import Smoother
 from natality.methods.fitting.solver import Solution
 
 _SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
@@ -127,7 +127,8 @@ class Fit:
             if self.model.curve.traits.roughness is None:
                 found = Search(data.take(usable)).refine(self.model, starts[usable, None], hop)
             else:
-                found, _ = penalised(data.take(usable), self.model, starts[usable], penalty[usable])
+                smoother = Smoother(self.model, data.age, data.width)
+                found = smoother.refit(data.take(usable), starts[usable], penalty[usable])
             theta[usable[found.converged]] = found.theta[found.converged]
         return theta
 
@@ -157,9 +158,9 @@ def _curvature(model: Model, data: Data, theta: Array, penalty: Array) -> tuple[
     """Fitted rates, and the curvature there. A penalty's rows follow those of the ages."""
     grid, roughness = model.curve.grid(data.age, data.width), model.curve.traits.roughness
     stack = grid.average(model.curve.linearised(grid.x, theta))
-    slopes = (stack[:-1] * np.sqrt(data.precision(stack[-1]))).transpose(1, 2, 0)
+    slopes = (stack[:-1] * np.sqrt(data.precision(stack[-1]))).transpose(1, 0, 2)
     if roughness is not None:
-        slopes = np.concatenate([slopes, np.sqrt(penalty)[:, None, None] * roughness], axis=1)
+        slopes = np.concatenate([slopes, np.sqrt(penalty)[:, None, None] * roughness.T], axis=2)
     return stack[-1], Curvature.of(slopes, model.free & ~_bound(model, theta))
 
 
@@ -179,10 +180,10 @@ def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
             if model.curve.traits.roughness is None:
                 found = search.best(model)
             else:
-                found, fit.penalty[rows] = smoothest(search.data, model)
+                found, fit.penalty[rows] = Smoother(model, data.age, data.width).smoothest(search.data)
         lost = ~np.isfinite(found.loss)
         fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
-        _record(fit, noise, rows[~lost], Solution(found.theta[~lost], found.loss[~lost], found.converged[~lost]))
+        _record(fit, noise, rows[~lost], found.take(~lost))
         fit.stray[:], extrapolated = gaps.judge(fit.fitted())
         fit.status[extrapolated] = "extrapolated"
         fits.append(fit)

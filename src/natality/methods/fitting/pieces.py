@@ -21,8 +21,8 @@ from natality.methods.fitting.parallel import Workers
 from natality.methods.fitting.search import Model
 
 Models = str | Formula | Iterable[str | Formula] | None
-_PIECE = 700  # schedules: enough to share the solver's last slow steps, and about 100 MB at the peak
-_SPLINE_PIECE = 200  # a spline has a row for each weight of its penalty
+_PIECE = 3000  # schedules: enough to share the grids of starts and the solver's last slow steps
+_SHARED_PIECE = 700  # the same where several workers must each get some
 _REPORTED = ("ok", "on_bound", "negative_rates")  # the statuses of fits whose figures are meant to be used
 
 
@@ -110,9 +110,8 @@ def fit_batch(
     seed: int = 0,
     lives: Sequence[Lives | None] = (),
 ) -> list[Piece]:
-    most = min(_PIECE, ROWS // draws) if draws else _PIECE
-    if any(model.curve.traits.roughness is not None for model in models):
-        most = min(most, _SPLINE_PIECE)
+    most = _PIECE if workers == Workers() else _SHARED_PIECE
+    most = min(most, ROWS // draws) if draws else most
     cut = pieces_of(schedules, most)
     tasks = [(schedules.take(rows), lives and [lives[row] for row in rows], models, loss, draws, seed) for rows in cut]
     pieces = [Piece(rows, fits) for rows, fits in zip(cut, workers.run(_fit_piece, tasks, "Fitting"), strict=True)]

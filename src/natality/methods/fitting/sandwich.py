@@ -3,7 +3,7 @@
 import numpy as np
 
 from natality.core.arrays import Array, ratio, row_sums
-from natality.methods.fitting.covariance import Curvature
+from natality.methods.fitting.covariance import Curvature, cholesky
 from natality.methods.fitting.losses import Data
 from natality.methods.fitting.noise import Noise
 
@@ -31,9 +31,12 @@ def sandwich(data: Data, noise: Noise, fitted: Array, curvature: Curvature) -> A
 
 
 def _root(covariance: Array) -> Array:
-    known = np.isfinite(covariance).all(axis=(1, 2), keepdims=True)
-    variances, axes = np.linalg.eigh(np.where(known, covariance, 0))
-    return np.where(known, axes * np.sqrt(np.maximum(variances, 0))[:, None, :], np.nan)
+    root = cholesky(covariance)
+    # Rounding can take a singular covariance just below zero.
+    singular = np.isfinite(covariance).all(axis=(1, 2)) & ~np.isfinite(root).all(axis=(1, 2))
+    variances, axes = np.linalg.eigh(covariance[singular])
+    root[singular] = axes * np.sqrt(np.maximum(variances, 0))[:, None, :]
+    return np.where(np.isfinite(root).all(axis=(1, 2), keepdims=True), root, np.nan)
 
 
 def residual_freedom(data: Data, curvature: Curvature, spare: Array) -> Array:

@@ -4,7 +4,7 @@ Each problem is a column of the arrays here, and no operation mixes columns, so 
 depend on its neighbours. Finished problems leave the batch.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,31 +13,37 @@ from natality.core.arrays import Array
 
 # (parameters (p, n), owners (n)) -> (p + 1, p + 1, n): J'J, bordered by J'r, with the loss in the corner.
 Normal = Callable[[Array, Array], Array]
+Bend = Callable[[Array, Array], Array]
 
 _TOLERANCE = 1e-11
 _MAX_STEPS = 600
+_FIRST_CAUTION = 1e-2
 # A start is dropped once this many more steps like its last ones would still leave it behind its rival.
 _PATIENCE = 25.0
 _GRACE = 3  # steps that every start gets
-_ALIKE = 0.1  # how nearly a start must foretell the leader's loss to count as following it
+_ALIKE = 0.1  # of a better start's lead: how nearly a start must foretell it to count as following
+_SAME = 2e-4  # of the loss: the same allowance where the lead is next to nothing
 _STUCK = 1e9  # damping at which no step, however short, gains anything
+_CROWD = 4000  # problems that descend at once: enough to hide the cost of a NumPy call, few enough for the cache
 
 
-def _columns(keep: Array, *arrays: Array) -> list[Array]:
+def columns_of(keep: Array, *arrays: Array) -> list[Array]:
     """Some problems of each array. Plain indexing would change the layout, and slow all that follows."""
     return [array.take(keep, axis=-1) for array in arrays]
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Bounds (p, n), and pairs (i, j, gap) that need parameter j - parameter i >= gap."""
+    """Bounds (p, n), or (p, 1) if all share them, and pairs (i, j, gap) that need parameter j - parameter i >= gap."""
 
     lower: Array
     upper: Array
     ordered: tuple[tuple[int, int, float], ...] = ()
 
     def take(self, keep: Array) -> "Limits":
-        lower, upper = _columns(keep, self.lower, self.upper)
+        if self.lower.shape[1] == 1:
+            return self
+        lower, upper = columns_of(keep, self.lower, self.upper)
         return Limits(lower, upper, self.ordered)
 
     def project(self, theta: Array) -> Array:
@@ -54,6 +60,13 @@ class Solution:
     theta: Array  # (n, p)
     loss: Array
     converged: Array
+
+    @classmethod
+    def joined(cls, parts: Iterable["Solution"]) -> "Solution":
+        return cls(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def take(self, rows: Array) -> "Solution":
+        return Solution(self.theta[rows], self.loss[rows], self.converged[rows])
 
 
 def _solve(system: Array) -> Array:
@@ -90,7 +103,7 @@ def _step(normal: Array, damping: Array, theta: Array, limits: Limits) -> Array:
     trial = limits.project(straight)
     crossed = np.flatnonzero((trial != straight).any(axis=0))
     if len(crossed):
-        theta, straight, pinned, normal, damping = _columns(crossed, theta, straight, pinned, normal, damping)
+        theta, straight, pinned, normal, damping = columns_of(crossed, theta, straight, pinned, normal, damping)
         limits = limits.take(crossed)
         boxed = np.clip(straight, limits.lower, limits.upper)
         pinned |= boxed != straight
@@ -108,10 +121,76 @@ def _step(normal: Array, damping: Array, theta: Array, limits: Limits) -> Array:
 
 
 def _expected_gain(normal: Array, step: Array) -> Array:
-    pull = 2 * normal[:-1, -1]
-    for k, move in enumerate(step):
-        pull -= normal[k, :-1] * move
-    return np.asarray(sum(pull * step))
+    """By the quadratic model, which is symmetric, so that half of it is enough."""
+    diagonal = np.arange(len(step))
+    pull = normal[:-1, -1] - 0.5 * normal[diagonal, diagonal] * step
+    for k, move in enumerate(step[:-1]):
+        pull[k + 1 :] -= normal[k, k + 1 : -1] * move
+    return 2 * np.asarray(sum(pull * step))
+
+
+@dataclass
+class _Descent:
+    """The problems that are under way, in the last axis of each array."""
+
+    place: Array  # among all the starts
+    owner: Array
+    theta: Array
+    normal: Array
+    scale: Array  # of each parameter's damping
+    caution: Array  # the damping, in units of the scale
+    growth: Array  # of the caution, should the next step fail
+    pace: Array  # what the last steps gained
+    steps: Array
+
+    @classmethod
+    def begin(cls, place: Array, owner: Array, theta: Array, normal: Array) -> "_Descent":
+        zeros = np.zeros(len(place))
+        return cls(
+            place, owner, theta, normal, np.zeros(theta.shape), zeros + _FIRST_CAUTION, zeros + 2, zeros, zeros.copy()
+        )
+
+    @property
+    def loss(self) -> Array:
+        return self.normal[-1, -1]
+
+    def take(self, keep: Array) -> "_Descent":
+        return _Descent(*columns_of(keep, *vars(self).values()))
+
+    def join(self, other: "_Descent") -> "_Descent":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return _Descent(*(np.concatenate(pair, axis=-1) for pair in pairs))
+
+    def advance(self, normal_at: Normal, limits: Limits, floor: Array, bend: Bend | None) -> Array:
+        """Try a step in each problem, keep it if it gains, and say which have converged."""
+        theta, normal, caution, diagonal = self.theta, self.normal, self.caution, np.arange(len(self.theta))
+        # A memory of the scale stops a parameter from running off once it has lost its effect.
+        self.scale = np.maximum(0.5 * self.scale, normal[diagonal, diagonal] + 1e-200)
+        trial = _step(normal, self.scale * caution, theta, limits)
+        expected = _expected_gain(normal, trial - theta)
+        if bend:
+            held = (trial <= limits.lower) | (trial >= limits.upper)
+            trial = limits.project(np.where(held, trial, bend(theta.T, trial.T).T))
+        tried = normal_at(trial, self.owner)
+        gain = self.loss - tried[-1, -1]
+        better = gain > 0
+        if len(worse := np.flatnonzero(~better)):
+            trial[:, worse], tried[:, :, worse] = columns_of(worse, theta, normal)
+        self.theta, self.normal = trial, tried
+
+        small = np.abs(expected) * (1 + caution) <= _TOLERANCE * self.loss + floor[self.owner]
+        quality = 2 * np.clip(gain / expected, 0, 1) - 1
+        change = np.where(better, np.fmax(0.1, 1 - quality * quality * quality), 2 * self.growth)
+        self.caution, self.growth = np.maximum(caution * change, 1e-13), np.where(better, 2.0, 2 * self.growth)
+        self.pace = np.where(better, np.maximum(gain, 0.2 * self.pace), np.fmax(self.pace, 0.1 * expected))
+        self.steps += 1
+        return (small | (caution > _STUCK)) & np.isfinite(self.loss)
+
+
+def _following(descent: _Descent, theta: Array, loss: Array) -> Array:
+    """Which starts' own quadratic models foretell a lower ``loss`` at ``theta``, so that no ridge lies between."""
+    lead, foretold = descent.loss - loss, _expected_gain(descent.normal, theta - descent.theta)
+    return (lead > 0) & (np.abs(foretold - lead) < _ALIKE * lead + _SAME * loss)
 
 
 @dataclass(frozen=True)
@@ -121,17 +200,31 @@ class _Race:
     loss: Array
     theta: Array
 
-    def hopeless(self, theta: Array, normal: Array, owner: Array, pace: Array, steps: int) -> Array:
-        """Which starts are too slow to catch the leader, or are only following it down its own basin."""
-        loss = normal[-1, -1]
+    def hopeless(self, descent: _Descent) -> Array:
+        """Which starts are too slow to catch the leader, or are only following a better start down its basin."""
+        theta, owner, loss = descent.theta, descent.owner, descent.loss
         np.fmin.at(self.loss, owner, loss)
-        lead = loss - self.loss[owner]
-        ahead = np.flatnonzero(lead == 0)
+        lowest = self.loss[owner]
+        ahead = np.flatnonzero(loss == lowest)
         self.theta[:, owner[ahead]] = theta[:, ahead]
-        # If this start's own quadratic model foretells the leader's loss, no ridge lies between them.
-        foretold = _expected_gain(normal, self.theta.take(owner, axis=1) - theta)
-        following = np.abs(foretold - lead) < _ALIKE * lead
-        return following | ((steps >= _GRACE) & (lead > _PATIENCE * pace))
+        # A loss falls by shares of itself, so the way to the leader is measured on the log scale.
+        slow = (descent.steps >= _GRACE) & (loss * np.log(loss / lowest) > _PATIENCE * descent.pace)
+        behind_leader = _following(descent, self.theta.take(owner, axis=1), lowest)
+        return slow | behind_leader | _following(descent, *columns_of(_next_better(owner, loss), theta, loss))
+
+
+def _next_better(owner: Array, loss: Array) -> Array:
+    """For each start, the one of its owner's that is just ahead of it. For the first, itself."""
+    order = np.lexsort((loss, owner))
+    better = np.arange(len(order))
+    better[order[1:]] = np.where(owner[order[1:]] == owner[order[:-1]], order[:-1], order[1:])
+    return better
+
+
+def _waves(owner: Array) -> list[Array]:
+    """The starts in groups of about half a crowd. Those of one owner must set out together to race fairly."""
+    cuts = np.unique(np.searchsorted(owner, owner[:: _CROWD // 2]))
+    return np.split(np.arange(len(owner)), cuts[1:])
 
 
 def minimise(
@@ -141,52 +234,33 @@ def minimise(
     limits: Limits,
     floor: Array,
     rival: Solution | None = None,
-    bend: Callable[[Array, Array], Array] | None = None,
+    bend: Bend | None = None,
 ) -> Solution:
     """Descend from each start (p, n).
 
-    ``owner`` says which data each start is fitted to, and ``floor`` what loss is only rounding there.
+    ``owner`` says, in rising order, which data each start is fitted to, and ``floor`` what loss is only rounding there.
     With ``rival``, each owner's best fit so far, starts that cannot beat the leader are dropped early.
     """
-    with np.errstate(all="ignore"):
-        theta = limits.project(theta)
-        count = theta.shape[1]
-        done = Solution(np.empty(theta.T.shape), np.empty(count), np.zeros(count, dtype=bool))
-        diagonal = np.arange(len(theta))
-        place, normal = np.arange(count), normal_at(theta, owner)
-        scale = np.full(theta.shape, 1e-200)
-        race = rival and _Race(rival.loss.copy(), rival.theta.T.copy())
-        caution, growth, pace = np.full(count, 1e-2), np.full(count, 2.0), np.zeros(count)
-        for steps in range(1, _MAX_STEPS + 1):
-            # A memory of the scale stops a parameter from running off once it has lost its effect.
-            scale = np.maximum(0.5 * scale, normal[diagonal, diagonal] + 1e-200)
-            trial = _step(normal, scale * caution, theta, limits)
-            expected = _expected_gain(normal, trial - theta)
-            if bend:
-                held = (trial <= limits.lower) | (trial >= limits.upper)
-                trial = limits.project(np.where(held, trial, bend(theta.T, trial.T).T))
-            tried = normal_at(trial, owner)
-            gain = normal[-1, -1] - tried[-1, -1]
-            better = gain > 0
-            worse = np.flatnonzero(~better)
-            trial[:, worse], tried[:, :, worse] = theta[:, worse], normal[:, :, worse]
-            theta, normal, loss = trial, tried, tried[-1, -1]
 
-            small = np.abs(expected) * (1 + caution) <= _TOLERANCE * loss + floor[owner]
-            converged = (small | (caution > _STUCK)) & np.isfinite(loss)
-            quality = 2 * np.clip(gain / expected, 0, 1) - 1
-            caution *= np.where(better, np.fmax(0.1, 1 - quality * quality * quality), 2 * growth)
-            caution, growth = np.maximum(caution, 1e-13), np.where(better, 2.0, 2 * growth)
-            stop = converged | ~np.isfinite(loss) | (steps == _MAX_STEPS)
+    def set_out(wave: Array) -> _Descent:
+        starts = limits.take(wave).project(theta.take(wave, axis=1))
+        return _Descent.begin(wave, owner[wave], starts, normal_at(starts, owner[wave]))
+
+    done = Solution(np.empty(theta.T.shape), np.empty(len(owner)), np.zeros(len(owner), dtype=bool))
+    race, waves = rival and _Race(rival.loss.copy(), rival.theta.T.copy()), _waves(owner)
+    with np.errstate(all="ignore"):
+        descent = set_out(waves.pop())
+        while len(descent.place) or waves:
+            # New starts take the places of finished ones, so the slow few never descend alone until the end.
+            if waves and len(descent.place) <= _CROWD // 2:
+                descent = descent.join(set_out(waves.pop()))
+            converged = descent.advance(normal_at, limits.take(descent.place), floor, bend)
+            stop = converged | ~np.isfinite(descent.loss) | (descent.steps == _MAX_STEPS)
             if race:
-                pace = np.where(better, np.maximum(gain, 0.2 * pace), np.fmax(pace, 0.1 * expected))
-                stop |= race.hopeless(theta, normal, owner, pace, steps)
+                stop |= race.hopeless(descent)
             if stop.any():
-                at = place[stop]
-                done.theta[at], done.loss[at], done.converged[at] = theta.T[stop], loss[stop], converged[stop]
-                keep = np.flatnonzero(~stop)
-                if not len(keep):
-                    break
-                theta, normal, scale, place, owner = _columns(keep, theta, normal, scale, place, owner)
-                (caution, growth, pace), limits = _columns(keep, caution, growth, pace), limits.take(keep)
+                at = descent.place[stop]
+                done.theta[at], done.loss[at] = descent.theta.T[stop], descent.loss[stop]
+                done.converged[at] = converged[stop]
+                descent = descent.take(np.flatnonzero(~stop))
     return done
