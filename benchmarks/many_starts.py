@@ -6,7 +6,8 @@ It shares the local solver with the product, and none of its starting points, ho
 import numpy as np
 
 from natality.core.arrays import chunks
-from natality.methods.fitting.search import Model, Search
+from natality.methods.fitting.losses import equations
+from natality.methods.fitting.model import Model
 from natality.methods.fitting.solver import minimise
 
 # Where the starts are drawn, for parameters whose domain is far wider than fertility needs.
@@ -46,15 +47,15 @@ def lowest_loss(curve, data, starts=200, seed=0):
     grid = curve.grid(data.age, data.width)
     losses, thetas = [], []
     for rows in chunks(len(data), 8000 // starts):
-        search = Search(data.take(rows))
-        count = len(search.data)
+        part = data.take(rows)
+        count = len(part)
         owner = np.repeat(np.arange(count), starts)
         theta = random_starts(curve, rng, len(owner))
         limits = model.limits(grid.x, theta)
         theta = limits.project(theta)
         height = np.maximum(curve.values(grid.x, theta.T).max(axis=1), 1e-6)
-        theta[curve.levels] *= search.data.rates.max(axis=1)[owner] / height
-        found = minimise(search.equations(curve), theta, owner, limits, search.floor(), bend=curve.traits.bend)
+        theta[curve.levels] *= part.rates.max(axis=1)[owner] / height
+        found = minimise(equations(curve, part), theta, owner, limits, part.floor(), bend=curve.traits.bend)
         best = np.nanargmin(found.loss.reshape(count, starts), axis=1) + starts * np.arange(count)
         losses.append(found.loss[best])
         thetas.append(found.theta[best])

@@ -56,7 +56,7 @@ def test_results_do_not_depend_on_the_batch_or_the_jobs(monkeypatch):
     for row in (1, 4, 5):
         alone = natality.fit(schedules, "all", where={"schedule": row}).parameters
         pd.testing.assert_frame_equal(alone, whole[whole["schedule"] == row].reset_index(drop=True), check_exact=True)
-    monkeypatch.setattr("natality.methods.fitting.pieces._SHARED_PIECE", 5)
+    monkeypatch.setattr("natality.methods.fitting.pieces._SMALL_PIECE", 5)
     pd.testing.assert_frame_equal(natality.fit(schedules, "all", jobs=2).parameters, whole, check_exact=True)
 
 

@@ -29,8 +29,9 @@ def _bell(x: Array, c: Array, mu: Array, sigma: Array) -> Array:
 def _bell_slopes(x: Array, c: Array, mu: Array, sigma: Array) -> Derivatives:
     inverse = 1 / sigma
     z = (x - mu) * inverse
-    shape = exp(-z * z)
-    by_mu = shape * z * (2 * c * inverse)
+    shape = exp(-(z * z))
+    by_mu = shape * z
+    by_mu *= 2 * c * inverse
     return shape, by_mu, by_mu * z
 
 
@@ -107,7 +108,7 @@ PK2 = Formula(
     title="Peristera-Kostaki Model 2: two symmetric bells",
     written="c1 exp(-((x - mu1)/sigma1)²) + c2 exp(-((x - mu2)/sigma2)²)",
     citation=_CITATION,
-    traits=Traits(starts=_pk2_starts, ordered=(("mu1", "mu2", 0),), swap=_swap, humps=_pk2_humps),
+    traits=Traits(starts=_pk2_starts, ordered=(("mu1", "mu2", 0),), swap=_swap, humps=_pk2_humps, heats=True),
 )
 
 
@@ -163,7 +164,12 @@ PK2_ADJUSTED = Formula(
     written=f"bell(x; c1, mu1, sigma11, sigma12) + bell(x; c2, mu2, sigma2, sigma2), where {_BELL}",
     citation=_CITATION,
     traits=Traits(
-        starts=_adjusted_starts, hops=_adjusted_hops, ordered=(("mu1", "mu2", 0),), humps=_adjusted_humps, loose=True
+        starts=_adjusted_starts,
+        hops=_adjusted_hops,
+        ordered=(("mu1", "mu2", 0),),
+        humps=_adjusted_humps,
+        heats=True,
+        loose=True,
     ),
 )
 

@@ -64,6 +64,12 @@ def _starts(target: Target) -> Array:
     return np.concatenate([usual, best_shapes(target, _coale_trussell, rows(1, 60, sd, m))], axis=1)
 
 
+def _bend(old: Array, new: Array) -> Array:
+    """The level makes up for a factor exp(m v), so it moves on the log scale."""
+    level = np.where(old[:, 0] > 0, old[:, 0] * np.exp(np.minimum(new[:, 0] / old[:, 0] - 1, 3)), new[:, 0])
+    return rows(level, *new.T[1:])
+
+
 COALE_TRUSSELL = Formula(
     "coale-trussell",
     _coale_trussell,
@@ -73,5 +79,5 @@ COALE_TRUSSELL = Formula(
     written="C G(x) n(x) exp(m v(x)), where G = Q(0.604, exp(-1.896 ((x - mean)/sd + 0.805))), Q is the "
     "upper regularised gamma function, and n and v are the authors' standards, linear between mid-years",
     citation="Coale and Trussell (1974)",
-    traits=Traits(starts=_starts),
+    traits=Traits(starts=_starts, bend=_bend),
 )

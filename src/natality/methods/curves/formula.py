@@ -86,8 +86,10 @@ class Traits:
     swap: Callable[[Array], Array] | None = None
     # The parameter at which the curve or its slope jumps. Each start keeps it between the same two ages.
     jump: str | None = None
-    # Planes on which the loss has a crease, as rows (weights..., sum) for weights @ parameters = sum.
-    creases: Array | None = None
+    # Planes on which the loss has a crease, each as (weights..., sum) for weights @ parameters = sum.
+    creases: tuple[tuple[float, ...], ...] = ()
+    # Whether the Jacobian is sound in single precision, in which many starts can run their heats more quickly.
+    heats: bool = False
     # Further quantities to report with the parameters.
     derived: Callable[..., Mapping[str, Array]] | None = None
     # A regression on the midpoints of the age groups, solved directly.
@@ -158,7 +160,7 @@ class Formula:
     def linearised(self, x: Array, theta: Array) -> Array:
         """The derivatives and then the value: shape (parameters + 1, rows, x)."""
         count = theta.shape[1]
-        stack = np.empty((count + 1, len(theta), len(x)))
+        stack = np.empty((count + 1, len(theta), len(x)), np.result_type(theta, np.float32))
         given = columns(theta)
         with np.errstate(all="ignore"):
             slopes = self.jacobian(x, *given) if self.jacobian else self._differences(x, theta)
@@ -190,5 +192,5 @@ def columns(theta: Array) -> list[Array]:
 
 
 def exp(power: Array) -> Array:
-    """The exponential, stopped short of underflow, which is slow. The error is under 1e-130."""
-    return np.exp(np.maximum(power, -300.0))
+    """The exponential, stopped short of underflow, which is slow. The error is under 1e-130, or 1e-13 in heats."""
+    return np.exp(np.maximum(power, -30.0 if power.dtype == np.float32 else -300.0))

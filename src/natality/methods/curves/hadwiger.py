@@ -17,11 +17,12 @@ def _hadwiger(x: Array, a: Array | float, b: Array, c: Array) -> Array:
 
 def _hadwiger_slopes(x: Array, a: Array, b: Array, c: Array) -> Derivatives:
     x = np.maximum(x, 1e-6)
-    square = b * b
-    falling, rising = (square * c) * (1 / x), (square / c) * x
-    power = 2 * square - falling - rising
+    square, gap = b * b, x - c
+    share = gap * (1 / x)
+    # The exponent as one product, since its three terms all but cancel.
+    power = share * gap * (-square / c)
     shape = exp(power) * x**-1.5 * (b * np.sqrt(c))
-    return shape, shape * (power + 0.5) * (2 * a / b), shape * (rising - falling + 0.5) * (a / c)
+    return shape, shape * (power + 0.5) * (2 * a / b), shape * (share * (2 * square) - power + 0.5) * (a / c)
 
 
 def _from_moments(total: Array | float, mean: Array, sd: Array) -> Array:
@@ -117,5 +118,7 @@ HADWIGER_MIXTURE = Formula(
     title="Two Hadwiger curves",
     written=f"a [m had(x; 1, b1, c1) + (1 - m) had(x; 1, b2, c2)], where had(x; a, b, c) = {_HAD}",
     citation="Chandola, Coleman and Hiorns (1999)",
-    traits=Traits(starts=_mixture_starts, ordered=(("c1", "c2", 0),), swap=_swap, humps=_mixture_humps, loose=True),
+    traits=Traits(
+        starts=_mixture_starts, ordered=(("c1", "c2", 0),), swap=_swap, humps=_mixture_humps, heats=True, loose=True
+    ),
 )

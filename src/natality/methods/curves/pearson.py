@@ -137,9 +137,10 @@ def _beta_hops(target: Target, theta: Array) -> Array:
     late = _beta_from(R, mean, variance, alpha, np.where(B < 3, beta + _NUDGES, np.nan))
     wider = _beta_from(R, mean, variance, np.where(A < 2, alpha - [1, 1, 2], np.nan), beta + np.array([3, 30, 3]))
     # With a power near 1, a limit just outside an age sets the rate there and at no other.
-    first = rows(R, _ages_beside(target, alpha) - _BRINK, beta, np.where(A < _SHEER, 1.1, np.nan), B)
-    last = rows(R, alpha, _ages_beside(target, beta) + _BRINK, A, np.where(B < _SHEER, 1.1, np.nan))
-    return np.concatenate([early, late, wider, first, last], axis=1)
+    under, over = _ages_beside(target, alpha) - _BRINK, _ages_beside(target, beta) + _BRINK
+    rise, fall = np.where(A < _SHEER, 1.1, np.nan), np.where(B < _SHEER, 1.1, np.nan)
+    both = rows(R, np.repeat(under, 2, axis=1), np.tile(over, 2), rise, fall)
+    return np.concatenate([early, late, wider, rows(R, under, beta, rise, B), rows(R, alpha, over, A, fall), both], 1)
 
 
 BETA = Formula(

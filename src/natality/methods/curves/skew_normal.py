@@ -8,7 +8,7 @@ from natality.methods.curves.formula import Derivatives, Formula, Parameter, Tar
 from natality.methods.curves.starts import best_shapes, product, rows
 from natality.methods.curves.tabulated import Tabulated
 
-_ROOT_2PI = np.sqrt(2 * np.pi)
+_ROOT_2PI = (2 * np.pi) ** 0.5
 _PARAMETERS = (level("R"), Parameter("xi", 5, 60), Parameter("w", 1, 50), Parameter("a", -50, 50))
 _NORMAL_SHARE = Tabulated(ndtr, -25, 9, cells=256)  # beyond these it is under 1e-130, or rounds to 1
 
@@ -24,7 +24,7 @@ def _slopes(x: Array, R: Array, xi: Array, w: Array, a: Array, b: Array | float 
     square = z * z
     bent = b * square
     tilt, bell = z * (a + bent), exp(-0.5 * square) * (inverse * (2 / _ROOT_2PI))
-    density, edge = bell * _NORMAL_SHARE(tilt), bell * exp(-0.5 * tilt * tilt) * (R / _ROOT_2PI)
+    density, edge = bell * _NORMAL_SHARE(tilt), exp(-0.5 * (square + tilt * tilt)) * (R * inverse / np.pi)
     scaled = density * (R * inverse)
     by_xi, by_a = scaled * z - edge * (a + 3 * bent) * inverse, edge * z
     return density, by_xi, by_xi * z - scaled, by_a, by_a * square
@@ -81,5 +81,5 @@ FLEXIBLE_SKEW_NORMAL = Formula(
     title="Flexible skew normal density, with one or two humps",
     written="R (2/w) φ(z) Φ(a z + b z³), z = (x - xi)/w",
     citation="Mazzuco and Scarpa (2015)",
-    traits=Traits(starts=_flexible_starts),
+    traits=Traits(starts=_flexible_starts, heats=True),
 )

@@ -54,7 +54,7 @@ def _qs_starts(target: Target) -> Array:
 
 
 # Where W reaches 0.75, and where the end e meets either of its limits.
-_QS_CREASES = np.array([(0, -1, 1, 0, 20), (0, 0, -3, 4, 50), (0, 0, -1, 4, 150)])
+_QS_CREASES = ((0, -1, 1, 0, 20), (0, 0, -3, 4, 50), (0, 0, -1, 4, 150))
 
 QS = Formula(
     "qs",

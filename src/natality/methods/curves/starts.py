@@ -146,7 +146,7 @@ def added_hump(
     for part in chunks(len(theta), 4 * _BLOCK):
         shared, sizes = directions[part] @ basis, _sizes(target.weights[part], squares)
         overlap = np.maximum(_dot(residual[part], basis), 0)
-        solved = overlap / (np.maximum(sizes - (shared**2).sum(axis=1), 1e-3 * sizes) + _TINY)
+        solved = overlap / (np.maximum(sizes - np.einsum("rps,rps->rs", shared, shared), 1e-3 * sizes) + _TINY)
         solved = np.minimum(solved, highest[part] / (basis.max(axis=0) + _TINY))
         best = _champions(target, overlap * solved, len(shapes), keep)
         found.append((best, np.take_along_axis(solved, best, axis=1), np.take_along_axis(shared, best[:, None], 2)))

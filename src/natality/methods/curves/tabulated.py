@@ -12,6 +12,7 @@ import numpy as np
 from natality.core.arrays import Array
 
 _TERMS = 4
+_DUST = 1e-16  # smaller coefficients would lead to underflow in single precision, which is slow
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,18 @@ class Tabulated:
         values = self.function((edges + nodes[:, None]) / self.cells)
         return np.ascontiguousarray(np.linalg.solve(np.vander(nodes), values).T)
 
+    @cached_property
+    def _coarse_coefficients(self) -> Array:
+        return np.where(np.abs(self._coefficients) > _DUST, self._coefficients, 0).astype(np.float32)
+
     def __call__(self, argument: Array) -> Array:
-        place = np.clip(argument, self.low, self.high) * self.cells
+        place = np.clip(argument, float(self.low), float(self.high)) * self.cells
         edge = np.floor(place)
         place -= edge
         cell = edge.astype(np.intp) - self.low * self.cells
         # A missing argument has no cell, but its place keeps the value missing.
-        cubic = self._coefficients.take(cell, axis=0, mode="clip")
+        table = self._coarse_coefficients if place.dtype == np.float32 else self._coefficients
+        cubic = table.take(cell, axis=0, mode="clip")
         value = cubic[..., 0] * place
         for power in range(1, _TERMS - 1):
             value += cubic[..., power]

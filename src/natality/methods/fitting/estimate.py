@@ -11,9 +11,10 @@ from natality.methods.fitting.covariance import Curvature, delta_se
 from natality.methods.fitting.gaps import Gaps
 from natality.methods.fitting.goodness import describe, goodness, modal_age, slopes_of_description
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.model import Model
 from natality.methods.fitting.noise import Noise
 from natality.methods.fitting.sandwich import residual_freedom, sandwich, slack
-from natality.methods.fitting.search import Model, Search
+from natality.methods.fitting.search import Search
 from natality.methods.fitting.smoothing import Smoother
 from natality.methods.fitting.solver import Solution
 
@@ -89,12 +90,10 @@ class Fit:
         """For the TFR, the mean age and the standard deviation of age."""
         if self.resampled:
             return {name: self.resampled[name] for name in ("tfr", "mean_age", "sd_age")}
-        stack, spreads = self.model.curve.linearised(self.grid.x, self.theta), {}
-        for name, slopes in slopes_of_description(self.grid, stack).items():
-            se = delta_se(slopes[:, None, :], self.root)
-            lower, upper = self._limits(self.measures[name][:, None], se)
-            spreads[name] = se[:, 0], lower[:, 0], upper[:, 0]
-        return spreads
+        slopes = slopes_of_description(self.grid, self.model.curve.linearised(self.grid.x, self.theta))
+        se = delta_se(np.stack(list(slopes.values()), axis=1), self.root)
+        lower, upper = self._limits(np.stack([self.measures[name] for name in slopes], axis=1), se)
+        return {name: (se[:, k], lower[:, k], upper[:, k]) for k, name in enumerate(slopes)}
 
     def band(self, grid: Grid) -> tuple[Array, Array, Array]:
         """The curve on any grid, with pointwise limits by the delta method."""

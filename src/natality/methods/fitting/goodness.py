@@ -61,7 +61,7 @@ def slopes_of_description(grid: Grid, stack: Array) -> dict[str, Array]:
     tfr, mean, sd = (values[:, None] for values in describe(grid, stack[-1]).values())
     apart = grid.x - mean
     by_births = {"tfr": 1, "mean_age": ratio(apart, tfr), "sd_age": ratio(apart**2 - sd**2, 2 * sd * tfr)}
-    return {name: row_sums(stack[:-1] * (grid.step * slope)).T for name, slope in by_births.items()}
+    return {name: np.vecdot(stack[:-1], grid.step * slope).T for name, slope in by_births.items()}
 
 
 def modal_age(curve: Formula, theta: Array, first: float, last: float) -> Array:

@@ -1,19 +1,22 @@
 """What a fit minimises: least squares, weighted least squares, or the Poisson deviance."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from natality.core.arrays import Array, chunks, ratio, row_sums
 from natality.core.batch import Batch
 from natality.methods.curves.formula import Formula, Grid
+from natality.methods.fitting.solver import Normal
 
 LOSSES = ("least-squares", "weighted", "poisson")
 # Keeps the deviance finite while a search passes through curves that are zero where there are births.
 LEAST_RATE = 1e-100
 _LEAST_SHARE = 0.01  # of the peak: no rate is weighted as if it were lower, unless counts say so
-# Rows evaluated at once: enough to hide the cost of a NumPy call, few enough to stay in the cache.
-_BLOCK = 320
+# Rows evaluated at once, times the bytes of a number: enough to hide the cost of a call, few enough for the cache.
+_BLOCK = 2560
 
 
 @dataclass(frozen=True)
@@ -101,20 +104,31 @@ class Data:
         below = (low_rates - low_fitted) * (rates - (low_rates + low_fitted) / 2) / least
         return 2 * row_sums(self.weights * (above + below))
 
+    def floor(self) -> Array:
+        """The loss, for each row, under which differences are rounding."""
+        return 1e-16 * row_sums(self.weights * self.rates) if self.reweighted else 1e-28 * self.loss(0 * self.rates)
+
     def impossible(self, fitted: Array) -> Array:
         """Which rows have a Poisson likelihood of zero."""
         return self.poisson & np.any((fitted <= LEAST_RATE) & (self.rates > 0), axis=1)
 
 
-def normal_equations(curve: Formula, grid: Grid, data: Data, plain: bool, theta: Array, owner: Array) -> Array:
-    """The solver's view of the loss at ``theta`` (p, n). ``plain`` promises that every weight is 1."""
+def equations(curve: Formula, data: Data, precision: DTypeLike = float) -> Normal:
+    """The solver's view of the loss."""
+    grid, plain = curve.grid(data.age, data.width), not data.reweighted and bool((data.weights == 1).all())
+    data, grid = replace(data, rates=data.rates.astype(precision)), replace(grid, x=grid.x.astype(precision))
+    return partial(_normal_equations, curve, grid, data, plain)
+
+
+def _normal_equations(curve: Formula, grid: Grid, data: Data, plain: bool, theta: Array, owner: Array) -> Array:
+    """At ``theta`` (p, n). ``plain`` promises that every weight is 1."""
     size = len(theta) + 1
-    normal = np.empty((len(owner), size, size))
-    for part in chunks(len(owner), _BLOCK):
+    normal = np.empty((len(owner), size, size), theta.dtype)
+    for part in chunks(len(owner), _BLOCK // theta.itemsize):
         rows = owner[part]
         stack = grid.average(curve.linearised(grid.x, theta[:, part].T))
         if plain:
-            np.subtract(data.rates[rows], stack[-1], out=stack[-1])
+            np.subtract(data.rates.take(rows, axis=0), stack[-1], out=stack[-1])
         else:
             block = data.take(rows)
             fitted = stack[-1].copy()

@@ -16,13 +16,13 @@ from natality.methods.curves.registry import CURVES, curve
 from natality.methods.fitting.bootstrap import ROWS, bootstrap
 from natality.methods.fitting.estimate import Fit, estimate
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.model import Model
 from natality.methods.fitting.noise import Lives, Noise
 from natality.methods.fitting.parallel import Workers
-from natality.methods.fitting.search import Model
 
 Models = str | Formula | Iterable[str | Formula] | None
 _PIECE = 3000  # schedules: enough to share the grids of starts and the solver's last slow steps
-_SHARED_PIECE = 700  # the same where several workers must each get some
+_SMALL_PIECE = 700  # where several workers must each get some, or a deviance gives each schedule many more starts
 _REPORTED = ("ok", "on_bound", "negative_rates")  # the statuses of fits whose figures are meant to be used
 
 
@@ -110,7 +110,7 @@ def fit_batch(
     seed: int = 0,
     lives: Sequence[Lives | None] = (),
 ) -> list[Piece]:
-    most = _PIECE if workers == Workers() else _SHARED_PIECE
+    most = _PIECE if workers == Workers() and loss == "least-squares" else _SMALL_PIECE
     most = min(most, ROWS // draws) if draws else most
     cut = pieces_of(schedules, most)
     tasks = [(schedules.take(rows), lives and [lives[row] for row in rows], models, loss, draws, seed) for rows in cut]

@@ -8,8 +8,8 @@ import numpy as np
 from natality.core.arrays import Array, ratio, row_sums
 from natality.core.batch import Batch
 from natality.methods.fitting.estimate import Fit
+from natality.methods.fitting.model import Model
 from natality.methods.fitting.pieces import Piece
-from natality.methods.fitting.search import Model
 
 _TIE = 1e-7  # of AICc: gives a tie to the curve that is listed first
 

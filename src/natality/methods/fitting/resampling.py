@@ -14,8 +14,8 @@ from natality.errors import plural
 from natality.methods.curves.registry import CURVES
 from natality.methods.fitting.estimate import estimate
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.model import Model
 from natality.methods.fitting.noise import Lives, Noise
-from natality.methods.fitting.search import Model
 
 BLOCK = 2000  # draws of a schedule that are made at once
 _SCHEMES = {

@@ -4,8 +4,9 @@ import numpy as np
 
 from natality.core.arrays import Array, chunks, row_sums
 from natality.methods.fitting.banded import bands_of, nonnegative, trace_of_ratio
-from natality.methods.fitting.losses import Data
-from natality.methods.fitting.search import Model, Search
+from natality.methods.fitting.losses import Data, equations
+from natality.methods.fitting.model import Model
+from natality.methods.fitting.search import Search
 from natality.methods.fitting.solver import Solution, minimise
 
 _WEIGHTS = np.geomspace(1e-4, 1e2, 13)
@@ -65,10 +66,9 @@ class Smoother:
         return Solution(theta, data.take(rows).loss(fitted.reshape(len(rows), -1)), solved), gram
 
     def _descend(self, data: Data, starts: Array, penalty: Array) -> tuple[Solution, Array]:
-        search, square = Search(data), self.square
-        plain = search.equations(self.model.curve)
+        plain, square = equations(self.model.curve, data), self.square
 
-        def equations(theta: Array, owner: Array) -> Array:
+        def penalised(theta: Array, owner: Array) -> Array:
             normal = plain(theta, owner)
             pull = sum(square[:, k, None] * theta[k] for k in range(len(theta))) * penalty[owner]
             normal[:-1, :-1] += square[:, :, None] * penalty[owner]
@@ -77,6 +77,6 @@ class Smoother:
             return normal
 
         theta, owner = np.ascontiguousarray(starts.T), np.arange(len(starts))
-        found = minimise(equations, theta, owner, self.model.limits(data.age, theta), search.floor())
+        found = minimise(penalised, theta, owner, self.model.limits(data.age, theta), data.floor())
         normal = plain(found.theta.T, owner)
         return Solution(found.theta, normal[-1, -1], found.converged), bands_of(normal[:-1, :-1], self.width)

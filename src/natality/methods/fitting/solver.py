@@ -15,7 +15,17 @@ from natality.core.arrays import Array
 Normal = Callable[[Array, Array], Array]
 Bend = Callable[[Array, Array], Array]
 
-_TOLERANCE = 1e-11
+
+@dataclass(frozen=True)
+class _Precision:
+    """How far the solver can go with numbers of one size."""
+
+    tolerance: float  # of the loss: a step that promises less is the last
+    least_caution: float
+    least_scale: float
+
+
+_PRECISIONS = {np.float64: _Precision(1e-11, 1e-13, 1e-200), np.float32: _Precision(1e-5, 1e-6, 1e-25)}
 _MAX_STEPS = 600
 _FIRST_CAUTION = 1e-2
 # A start is dropped once this many more steps like its last ones would still leave it behind its rival.
@@ -145,9 +155,9 @@ class _Descent:
 
     @classmethod
     def begin(cls, place: Array, owner: Array, theta: Array, normal: Array) -> "_Descent":
-        zeros = np.zeros(len(place))
+        zeros = np.zeros_like(theta[0])
         return cls(
-            place, owner, theta, normal, np.zeros(theta.shape), zeros + _FIRST_CAUTION, zeros + 2, zeros, zeros.copy()
+            place, owner, theta, normal, np.zeros_like(theta), zeros + _FIRST_CAUTION, zeros + 2, zeros, zeros.copy()
         )
 
     @property
@@ -164,8 +174,9 @@ class _Descent:
     def advance(self, normal_at: Normal, limits: Limits, floor: Array, bend: Bend | None) -> Array:
         """Try a step in each problem, keep it if it gains, and say which have converged."""
         theta, normal, caution, diagonal = self.theta, self.normal, self.caution, np.arange(len(self.theta))
+        precision = _PRECISIONS[theta.dtype.type]
         # A memory of the scale stops a parameter from running off once it has lost its effect.
-        self.scale = np.maximum(0.5 * self.scale, normal[diagonal, diagonal] + 1e-200)
+        self.scale = np.maximum(0.5 * self.scale, normal[diagonal, diagonal] + precision.least_scale)
         trial = _step(normal, self.scale * caution, theta, limits)
         expected = _expected_gain(normal, trial - theta)
         if bend:
@@ -178,10 +189,11 @@ class _Descent:
             trial[:, worse], tried[:, :, worse] = columns_of(worse, theta, normal)
         self.theta, self.normal = trial, tried
 
-        small = np.abs(expected) * (1 + caution) <= _TOLERANCE * self.loss + floor[self.owner]
+        small = np.abs(expected) * (1 + caution) <= precision.tolerance * self.loss + floor[self.owner]
         quality = 2 * np.clip(gain / expected, 0, 1) - 1
         change = np.where(better, np.fmax(0.1, 1 - quality * quality * quality), 2 * self.growth)
-        self.caution, self.growth = np.maximum(caution * change, 1e-13), np.where(better, 2.0, 2 * self.growth)
+        self.caution = np.maximum(caution * change, precision.least_caution)
+        self.growth = np.where(better, 2.0, 2 * self.growth)
         self.pace = np.where(better, np.maximum(gain, 0.2 * self.pace), np.fmax(self.pace, 0.1 * expected))
         self.steps += 1
         return (small | (caution > _STUCK)) & np.isfinite(self.loss)
@@ -194,7 +206,7 @@ def _following(descent: _Descent, theta: Array, loss: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class _Race:
+class _Leaders:
     """Each owner's lowest loss, and the parameters (p, owners) that gave it."""
 
     loss: Array
@@ -215,7 +227,7 @@ class _Race:
 
 def _next_better(owner: Array, loss: Array) -> Array:
     """For each start, the one of its owner's that is just ahead of it. For the first, itself."""
-    order = np.lexsort((loss, owner))
+    order = np.argsort(owner + 1j * loss, kind="stable")  # as lexsort, but quick where the owners are in order
     better = np.arange(len(order))
     better[order[1:]] = np.where(owner[order[1:]] == owner[order[:-1]], order[:-1], order[1:])
     return better
@@ -236,7 +248,7 @@ def minimise(
     rival: Solution | None = None,
     bend: Bend | None = None,
 ) -> Solution:
-    """Descend from each start (p, n).
+    """Descend from each start (p, n), in the precision that the starts have.
 
     ``owner`` says, in rising order, which data each start is fitted to, and ``floor`` what loss is only rounding there.
     With ``rival``, each owner's best fit so far, starts that cannot beat the leader are dropped early.
@@ -247,7 +259,8 @@ def minimise(
         return _Descent.begin(wave, owner[wave], starts, normal_at(starts, owner[wave]))
 
     done = Solution(np.empty(theta.T.shape), np.empty(len(owner)), np.zeros(len(owner), dtype=bool))
-    race, waves = rival and _Race(rival.loss.copy(), rival.theta.T.copy()), _waves(owner)
+    leaders = rival and _Leaders(rival.loss.astype(theta.dtype), rival.theta.T.astype(theta.dtype, order="C"))
+    waves = _waves(owner)
     with np.errstate(all="ignore"):
         descent = set_out(waves.pop())
         while len(descent.place) or waves:
@@ -256,8 +269,8 @@ def minimise(
                 descent = descent.join(set_out(waves.pop()))
             converged = descent.advance(normal_at, limits.take(descent.place), floor, bend)
             stop = converged | ~np.isfinite(descent.loss) | (descent.steps == _MAX_STEPS)
-            if race:
-                stop |= race.hopeless(descent)
+            if leaders:
+                stop |= leaders.hopeless(descent)
             if stop.any():
                 at = descent.place[stop]
                 done.theta[at], done.loss[at] = descent.theta.T[stop], descent.loss[stop]

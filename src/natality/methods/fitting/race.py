@@ -1,0 +1,75 @@
+"""Each schedule's best fit so far, and the races in which further starts challenge it."""
+
+import numpy as np
+
+from natality.core.arrays import Array, row_sums
+from natality.methods.fitting.losses import Data, equations
+from natality.methods.fitting.model import Model
+from natality.methods.fitting.solver import Solution, minimise
+
+_FINALIST = 1.01  # times the lowest loss of the heats
+_BLUR = 1e-5  # of the sum of squared rates: single precision cannot rank fits that are closer than this
+_NEAR_CREASE = 0.3  # years
+_STIFF = 1e5  # times the loss: the cost of being a year from a crease, while following it
+
+
+class Race:
+    def __init__(self, model: Model, data: Data) -> None:
+        self.model, self.data, count = model, data, len(data)
+        self.best = Solution(np.full((count, len(model.free)), np.nan), np.full(count, np.inf), np.zeros(count, bool))
+        self._x, self._floor = model.curve.grid(data.age, data.width).x, data.floor()
+
+    def run(self, starts: Array) -> Array:
+        """Improve ``best`` from ``starts`` (rows, starts, p), and say for which rows it gained more than rounding."""
+        owner, slot = np.nonzero(np.isfinite(starts).all(axis=2))
+        theta, best, moved = starts[owner, slot], self.best, np.zeros(len(starts), dtype=bool)
+        # Or two starts could descend one basin with their humps exchanged, and neither be seen to follow.
+        self.model.sort_humps(theta)
+        if len(owner) and self.model.curve.traits.heats and not self.data.reweighted:
+            theta, owner = self._heats(theta, owner)
+        if not len(owner):
+            return moved
+        found = self._descend(theta, owner)
+        # Among equals, prefer one that converged.
+        score = np.nan_to_num(found.loss, nan=np.inf, posinf=np.inf) * np.where(found.converged, 1, 1 + 1e-8)
+        order = np.lexsort((score, owner))
+        winner = order[np.flatnonzero(np.diff(owner[order], prepend=-1))]
+        winner = winner[score[winner] < best.loss[owner[winner]]]
+        rows = owner[winner]
+        moved[rows] = found.loss[winner] < best.loss[rows] * (1 - 1e-6)
+        best.theta[rows], best.loss[rows] = found.theta[winner], found.loss[winner]
+        best.converged[rows] = found.converged[winner]
+        return moved
+
+    def by_crease(self, crease: tuple[float, ...], rows: Array) -> tuple[Array, Array]:
+        """Which of the ``rows`` have a fit near a crease, and starts for those: on each side, and the best along it.
+
+        Each side can have its own minimum. If instead both slope towards the crease, every step crosses it and fails.
+        """
+        across, place = np.split(np.divide(crease, np.linalg.norm(crease[:-1])), [-1])
+        distance = row_sums(self.best.theta * across) - place
+        near = rows & (np.abs(distance) < _NEAR_CREASE)
+        on = self.best.theta[near] - distance[near, None] * across
+        plain = equations(self.model.curve, self.data)
+
+        def held(theta: Array, owner: Array) -> Array:
+            # One more residual, the distance from the crease, keeps the steps along it.
+            residual = np.vstack([np.broadcast_to(across[:, None], theta.shape), place - sum(across[:, None] * theta)])
+            return plain(theta, owner) + _STIFF * self.best.loss[owner] * residual[:, None] * residual
+
+        along = minimise(held, on.T, np.flatnonzero(near), self.model.limits(self._x, on.T), self._floor).theta
+        return near, np.stack([on - _NEAR_CREASE * across, on + _NEAR_CREASE * across, along], axis=1)
+
+    def _heats(self, theta: Array, owner: Array) -> tuple[Array, Array]:
+        """The starts that may yet win after a race in single precision, from where they got to, and their owners."""
+        found, lowest = self._descend(theta.astype(np.float32), owner), self.best.loss.copy()
+        np.fmin.at(lowest, owner, found.loss)
+        ranked = (np.isfinite(lowest) & (lowest > _BLUR * self.data.loss(0 * self.data.rates)))[owner]
+        through = ~ranked | (found.loss <= lowest[owner] * np.where(found.converged, _FINALIST, 1))
+        return np.where(ranked[:, None], found.theta, theta)[through], owner[through]
+
+    def _descend(self, starts: Array, owner: Array) -> Solution:
+        model, theta = self.model, np.ascontiguousarray(starts.T)
+        normal_at, limits = equations(model.curve, self.data, theta.dtype), model.limits(self._x, theta)
+        bend = None if model.fixed else model.curve.traits.bend
+        return minimise(normal_at, theta, owner, limits, self._floor, self.best, bend)
