@@ -11,10 +11,11 @@ from natality.methods.fitting.covariance import Curvature, delta_se
 from natality.methods.fitting.gaps import Gaps
 from natality.methods.fitting.goodness import describe, goodness, modal_age, slopes_of_description
 from natality.methods.fitting.losses import Data
+from natality.methods.fitting.model import Model
 from natality.methods.fitting.noise import Noise
 from natality.methods.fitting.sandwich import residual_freedom, sandwich, slack
-from natality.methods.fitting.search import Model, Search
-from natality.methods.fitting.smoothing import penalised, smoothest
+from natality.methods.fitting.search import Search
+from natality.methods.fitting.smoothing import Smoother
 from natality.methods.fitting.solver import Solution
 
 _SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
@@ -89,12 +90,10 @@ class Fit:
         """For the TFR, the mean age and the standard deviation of age."""
         if self.resampled:
             return {name: self.resampled[name] for name in ("tfr", "mean_age", "sd_age")}
-        stack, spreads = self.model.curve.linearised(self.grid.x, self.theta), {}
-        for name, slopes in slopes_of_description(self.grid, stack).items():
-            se = delta_se(slopes[:, None, :], self.root)
-            lower, upper = self._limits(self.measures[name][:, None], se)
-            spreads[name] = se[:, 0], lower[:, 0], upper[:, 0]
-        return spreads
+        slopes = slopes_of_description(self.grid, self.model.curve.linearised(self.grid.x, self.theta))
+        se = delta_se(np.stack(list(slopes.values()), axis=1), self.root)
+        lower, upper = self._limits(np.stack([self.measures[name] for name in slopes], axis=1), se)
+        return {name: (se[:, k], lower[:, k], upper[:, k]) for k, name in enumerate(slopes)}
 
     def band(self, grid: Grid) -> tuple[Array, Array, Array]:
         """The curve on any grid, with pointwise limits by the delta method."""
@@ -127,7 +126,8 @@ class Fit:
             if self.model.curve.traits.roughness is None:
                 found = Search(data.take(usable)).refine(self.model, starts[usable, None], hop)
             else:
-                found, _ = penalised(data.take(usable), self.model, starts[usable], penalty[usable])
+                smoother = Smoother(self.model, data.age, data.width)
+                found = smoother.refit(data.take(usable), starts[usable], penalty[usable])
             theta[usable[found.converged]] = found.theta[found.converged]
         return theta
 
@@ -157,9 +157,9 @@ def _curvature(model: Model, data: Data, theta: Array, penalty: Array) -> tuple[
     """Fitted rates, and the curvature there. A penalty's rows follow those of the ages."""
     grid, roughness = model.curve.grid(data.age, data.width), model.curve.traits.roughness
     stack = grid.average(model.curve.linearised(grid.x, theta))
-    slopes = (stack[:-1] * np.sqrt(data.precision(stack[-1]))).transpose(1, 2, 0)
+    slopes = (stack[:-1] * np.sqrt(data.precision(stack[-1]))).transpose(1, 0, 2)
     if roughness is not None:
-        slopes = np.concatenate([slopes, np.sqrt(penalty)[:, None, None] * roughness], axis=1)
+        slopes = np.concatenate([slopes, np.sqrt(penalty)[:, None, None] * roughness.T], axis=2)
     return stack[-1], Curvature.of(slopes, model.free & ~_bound(model, theta))
 
 
@@ -179,10 +179,10 @@ def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
             if model.curve.traits.roughness is None:
                 found = search.best(model)
             else:
-                found, fit.penalty[rows] = smoothest(search.data, model)
+                found, fit.penalty[rows] = Smoother(model, data.age, data.width).smoothest(search.data)
         lost = ~np.isfinite(found.loss)
         fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
-        _record(fit, noise, rows[~lost], Solution(found.theta[~lost], found.loss[~lost], found.converged[~lost]))
+        _record(fit, noise, rows[~lost], found.take(~lost))
         fit.stray[:], extrapolated = gaps.judge(fit.fitted())
         fit.status[extrapolated] = "extrapolated"
         fits.append(fit)
