@@ -45,6 +45,15 @@ def test_the_package_loads_its_libraries_late_and_still_lists_its_names():
     assert pickle.loads(pickle.dumps(natality.fit)) is natality.fit
 
 
+@pytest.mark.parametrize(("command", "needed"), [("read", []), ("fit", ["scipy.special"])])
+def test_a_command_loads_no_slow_library_that_it_does_not_need(command, needed):
+    slow = ["matplotlib", "jinja2", "starlette", "scipy.special", "scipy.stats", "scipy.optimize"]
+    report = f"atexit.register(lambda: print([name for name in {slow} if name in sys.modules]))"
+    code = f"import atexit, sys; from natality.cli.main import main; {report}; main()"
+    printed = subprocess.check_output([sys.executable, "-c", code, command, "example:ireland"], text=True)
+    assert printed.splitlines()[-1] == str(needed)
+
+
 # Each presses Ctrl-C for the whole process group, as a terminal does, at the moment of an audit event.
 MOMENTS = {
     "importing": "event == 'import' and about[0] == 'pandas'",

@@ -19,7 +19,6 @@ from natality.inputs.surveys.histories import survey_columns
 from natality.inputs.surveys.options import HistoryOptions
 from natality.inputs.tables.applying.rates import ByParityError
 from natality.results import analysis_of
-from natality.views.report.findings import has_sound_parities
 
 T = TypeVar("T")
 TABLES = ("rates", "triangles", "conditional", "women", "census", "pyramid")  # these have a layout
@@ -59,7 +58,7 @@ def _is_census(table: Container, options: Mapping[str, Any]) -> bool:
     if not set(options) <= _FOR_CENSUS or (found := _tried(census, table, **options)) is None:
         return False
     named = not found.rates.empty and _names_parities(table, options)
-    return named or has_sound_parities(analysis_of(found)).mean() >= 1 / 2
+    return named or analysis_of(found).detail.parities.sound.mean() >= 1 / 2
 
 
 def _other_than_rates(table: Container, options: Mapping[str, Any], refusal: InputError) -> str | None:

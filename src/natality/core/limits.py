@@ -1,12 +1,14 @@
 """Confidence limits from an estimate and its reach: the distance that symmetric limits would lie from it."""
 
+from statistics import NormalDist
+
 import numpy as np
-from scipy.special import ndtri, stdtrit
+import scipy
 
 from natality.core.arrays import Array, ratio
 
 LEVEL = 0.95
-NORMAL_REACH = ndtri((1 + LEVEL) / 2)  # standard errors from an estimate to each of its limits
+NORMAL_REACH = NormalDist().inv_cdf((1 + LEVEL) / 2)  # standard errors from an estimate to each of its limits
 Spread = tuple[Array, Array, Array]  # standard error, lower limit, upper limit
 Limits = tuple[Array, Array]
 
@@ -17,7 +19,7 @@ _BEND = 1 / 20  # of a reach: how near to an edge a limit starts to bend
 
 
 def t_reach(se: Array, freedom: Array | float) -> Array:
-    return np.asarray(stdtrit(freedom, (1 + LEVEL) / 2) * se)
+    return np.asarray(scipy.special.stdtrit(freedom, (1 + LEVEL) / 2) * se)
 
 
 def on_log_scale(estimate: Array, reach: Array) -> Limits:

@@ -1,7 +1,7 @@
 """What a batch says of its own sampling error, and the limits that follow for an observed TFR."""
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy
 
 from natality.core.arrays import Array, ratio, row_sums
 from natality.core.batch import Batch
@@ -56,8 +56,12 @@ def _from_counts(schedules: Batch, tfr: Array) -> Spread:
 def _poisson(total: Array, per_birth: Array) -> Spread:
     """Garwood's exact limits, for the number of equal births that would give this total and its variance."""
     births = total / per_birth
-    lower = np.where(births == 0, 0, gammaincinv(births, (1 - LEVEL) / 2))
-    return per_birth * np.sqrt(births), per_birth * lower, per_birth * gammaincinv(births + 1, (1 + LEVEL) / 2)
+    lower = np.where(births == 0, 0, scipy.special.gammaincinv(births, (1 - LEVEL) / 2))
+    return (
+        per_birth * np.sqrt(births),
+        per_birth * lower,
+        per_birth * scipy.special.gammaincinv(births + 1, (1 + LEVEL) / 2),
+    )
 
 
 def _binomial(share: Array, women: Array) -> Spread:

@@ -3,8 +3,9 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import repeat
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import accumulate, repeat
 
 import numpy as np
 import pandas as pd
@@ -35,13 +36,13 @@ def _padded(name: str, cells: list[str], right: bool) -> list[str]:
     ]
 
 
-def _that_fit(ranked: list[str], sizes: Mapping[str, int], room: int) -> list[str]:
+def _that_fit(ranked: list[str], size: Callable[[str], int], room: int) -> list[str]:
     """The most needed columns that there is room for. A limit is never shown without the other."""
     shown: list[str] = []
     for k, name in enumerate(ranked):
         pair = dict.fromkeys([name, _other_limit(name)])
         wanted = [each for each in pair if each in ranked and each not in shown]
-        if k >= _ANSWER and sum(sizes[each] for each in [*shown, *wanted]) > room:
+        if k >= _ANSWER and sum(map(size, [*shown, *wanted])) > room:
             break
         shown += wanted
     return shown
@@ -65,23 +66,29 @@ def table_lines(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
     varying = [key for key in keys if table[key].nunique() > 1]
     yield from _heading({key: texts(table[key].head(1))[0] for key in keys if key not in varying})
     varying = telling(table[varying]) if len(varying) > 2 else varying
-    cells = {name: texts(table[name]) for name in table if name in varying or name not in keys}
-    columns = {
-        name: _padded(name, values, pd.api.types.is_numeric_dtype(table[name])) for name, values in cells.items()
-    }
-    sizes = {name: cell_len(column[0]) + 2 for name, column in columns.items()}
+    names = [name for name in table if name in varying or name not in keys]
+
+    # Most columns of a long table find no room, so each is written out only when its turn comes.
+    @cache
+    def column(name: str) -> list[str]:
+        return _padded(name, texts(table[name]), pd.api.types.is_numeric_dtype(table[name]))
+
+    def size(name: str) -> int:
+        return cell_len(column(name)[0]) + 2
+
+    ranked = by_need([name for name in names if name not in varying])
     room, ids = screen_width() + 2, frame_ids(table[varying])
-    crowding = len(table) >= 3 * (ids.max() + 1) or sum(sizes[key] for key in varying) > room / 2
-    in_blocks = bool(varying) and sum(sizes.values()) > room and crowding
+    crowding = len(table) >= 3 * (ids.max() + 1) or sum(map(size, varying)) > room / 2
+    in_blocks = bool(varying) and crowding and any(end > room for end in accumulate(map(size, [*varying, *ranked])))
     shown: list[str] = [] if in_blocks else list(varying)
-    ranked = by_need([name for name in columns if name not in varying])
-    shown += _that_fit(ranked, sizes, room - sum(sizes[key] for key in shown))
-    rows = zip(*(column for name, column in columns.items() if name in shown), strict=True)
+    shown += _that_fit(ranked, size, room - sum(map(size, shown)))
+    rows = zip(*(column(name) for name in names if name in shown), strict=True)
     lines = list(map(str.rstrip, map("  ".join, rows)))
+    labels = {key: texts(table[key]) for key in varying if in_blocks}
     starts = np.flatnonzero(np.diff(ids, prepend=-1)) if in_blocks else np.zeros(1, dtype=int)
     for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
         if in_blocks:
-            yield from [*[""] * bool(start), *_heading({key: cells[key][start] for key in varying})]
+            yield from [*[""] * bool(start), *_heading({key: labels[key][start] for key in varying})]
         yield "\n".join([lines[0], *lines[start + 1 : stop + 1]])
     if hidden := [name for name in ranked if name not in shown]:
         sys.stdout.flush()

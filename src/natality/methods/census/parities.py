@@ -10,6 +10,7 @@ from natality.core.census import AGES, WIDTH, Census
 # A birth every 18 months from the age of 12 to the end of the group.
 MOST_CHILDREN = (2 * (AGES + WIDTH) - 24) // 3
 WORTH_CORRECTING = 0.02  # of some group's women have no stated parity
+_FORGETFUL = 40  # the age from which mean parities may fall
 _LEAST_GROUPS = 4  # for el-Badry's line
 # Within an open class, each progression ratio is taken as this share of the one before.
 _TAPER = 0.92
@@ -35,6 +36,12 @@ class Parities:
     open_mean: Array
     assumed: Array  # the populations whose open class has a mean that was not given
     el_badry: ElBadry
+
+    @property
+    def sound(self) -> Array:
+        """By population: whether the means are possible, and rise until women start to leave children out."""
+        rising = np.diff(self.mean[:, AGES < _FORGETFUL], axis=1) > 0
+        return np.asarray(rising.all(axis=1) & ~(self.mean > MOST_CHILDREN).any(axis=1))
 
 
 def regression(x: Array, y: Array) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from natality.core.arrays import Array, chunks, row_sums
 from natality.methods.cohorts.learnt import ERROR_AGES, LEVELS, STEPS, Learnt, newest_sets, shipped
@@ -88,7 +88,7 @@ def chance_variance(method: str, noise: Array, steps: Array) -> Array:
 
 
 def normal_reach(level: float | Array) -> Array:
-    return np.asarray(ndtri((1 + level / 100) / 2))
+    return np.asarray(scipy.special.ndtri((1 + level / 100) / 2))
 
 
 def _at_level(errors: Array, level: float) -> Array:

@@ -1,7 +1,7 @@
 """Coale and Trussell's model: first marriage times marital fertility."""
 
 import numpy as np
-from scipy.special import gamma, gammainc, gammaincc
+import scipy
 
 from natality.core.arrays import Array
 from natality.methods.curves.formula import Derivatives, Formula, Parameter, Target, Traits, exp, level
@@ -28,7 +28,7 @@ def _married(u: Array) -> Array:
     """The upper regularised gamma function, through the lower one where that is far quicker."""
     late = u < 4
     share = np.empty(u.shape)
-    share[late], share[~late] = 1 - gammainc(_SHAPE, u[late]), gammaincc(_SHAPE, u[~late])
+    share[late], share[~late] = 1 - scipy.special.gammainc(_SHAPE, u[late]), scipy.special.gammaincc(_SHAPE, u[~late])
     return share
 
 
@@ -52,7 +52,7 @@ def _slopes(x: Array, C: Array, mean: Array, sd: Array, m: Array) -> Derivatives
     log_u = np.clip(-_SCALE * (z + _SHIFT), _MARRIED.low, _MARRIED.high)
     marital = exp(m * control - np.exp(log_u)) * natural
     shape = _MARRIED(log_u) * marital
-    by_mean = np.exp(_SHAPE * log_u) * marital * (-C * _SCALE / (sd * gamma(_SHAPE)))
+    by_mean = np.exp(_SHAPE * log_u) * marital * (-C * _SCALE / (sd * scipy.special.gamma(_SHAPE)))
     return shape, by_mean, by_mean * z, C * shape * control
 
 

@@ -4,7 +4,7 @@ Their parameters trade off along curved valleys, so the search moves in the mean
 """
 
 import numpy as np
-from scipy.special import betaln, digamma, gammaln
+import scipy
 
 from natality.core.arrays import Array
 from natality.methods.curves.formula import Derivatives, Formula, Parameter, Target, Traits, exp, level
@@ -26,7 +26,7 @@ def _gamma_parts(x: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array, 
     inside, u = _past(x - d)
     z = u / c
     log = np.log(z)
-    return exp((b - 1) * log - z - (gammaln(b) + np.log(c))) * inside, z, log
+    return exp((b - 1) * log - z - (scipy.special.gammaln(b) + np.log(c))) * inside, z, log
 
 
 def _gamma(x: Array, R: Array, b: Array, c: Array, d: Array) -> Array:
@@ -36,7 +36,7 @@ def _gamma(x: Array, R: Array, b: Array, c: Array, d: Array) -> Array:
 def _gamma_slopes(x: Array, R: Array, b: Array, c: Array, d: Array) -> Derivatives:
     density, z, log = _gamma_parts(x, b, c, d)
     scaled = density * (R / c)
-    return density, R * density * (log - digamma(b)), scaled * (z - b), scaled * (1 - (b - 1) / z)
+    return density, R * density * (log - scipy.special.digamma(b)), scaled * (z - b), scaled * (1 - (b - 1) / z)
 
 
 def _gamma_from(R: Array | float, mean: Array, variance: Array, d: Array) -> Array:
@@ -80,7 +80,7 @@ def _beta_parts(x: Array, alpha: Array, beta: Array, A: Array, B: Array) -> tupl
     (after, u), (before, v) = _past((x - alpha) / span), _past((beta - x) / span)
     log_u, log_v = np.log(u), np.log(v)
     inside = after & before
-    power = ((A - 1) * log_u + (B - 1) * log_v - (betaln(A, B) + np.log(span))) * inside
+    power = ((A - 1) * log_u + (B - 1) * log_v - (scipy.special.betaln(A, B) + np.log(span))) * inside
     return exp(power) * inside, u, v, log_u, log_v, span
 
 
@@ -90,14 +90,14 @@ def _beta(x: Array, R: Array, *shape: Array) -> Array:
 
 def _beta_slopes(x: Array, R: Array, alpha: Array, beta: Array, A: Array, B: Array) -> Derivatives:
     density, u, v, log_u, log_v, span = _beta_parts(x, alpha, beta, A, B)
-    value, both = R * density, digamma(A + B)
+    value, both = R * density, scipy.special.digamma(A + B)
     scaled = value / span
     return (
         density,
         scaled * (A + B - 1 - (A - 1) / u),
         scaled * ((B - 1) / v - (A + B - 1)),
-        value * (log_u + (both - digamma(A))),
-        value * (log_v + (both - digamma(B))),
+        value * (log_u + (both - scipy.special.digamma(A))),
+        value * (log_v + (both - scipy.special.digamma(B))),
     )
 
 
@@ -127,7 +127,7 @@ def _beta_starts(target: Target) -> Array:
 def _ages_beside(target: Target, limit: Array) -> Array:
     """The two ages (rows, 2) between which each of a column of limits lies."""
     x = target.grid.x
-    return x.take(np.searchsorted(x, limit) - [1, 0], mode="clip")
+    return x.take(np.searchsorted(x, limit) - np.array([1, 0]), mode="clip")
 
 
 def _beta_hops(target: Target, theta: Array) -> Array:

@@ -1,7 +1,7 @@
 """The skew normal, and the flexible form that can have two humps."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from natality.core.arrays import Array
 from natality.methods.curves.formula import Derivatives, Formula, Parameter, Target, Traits, exp, level
@@ -10,12 +10,13 @@ from natality.methods.curves.tabulated import Tabulated
 
 _ROOT_2PI = (2 * np.pi) ** 0.5
 _PARAMETERS = (level("R"), Parameter("xi", 5, 60), Parameter("w", 1, 50), Parameter("a", -50, 50))
-_NORMAL_SHARE = Tabulated(ndtr, -25, 9, cells=256)  # beyond these it is under 1e-130, or rounds to 1
+# Beyond these ends it is under 1e-130, or rounds to 1.
+_NORMAL_SHARE = Tabulated(lambda z: scipy.special.ndtr(z), -25, 9, cells=256)
 
 
 def _flexible(x: Array, R: Array, xi: Array, w: Array, a: Array, b: Array | float = 0.0) -> Array:
     z = (x - xi) / w
-    return R * 2 / (w * _ROOT_2PI) * exp(-0.5 * z * z) * ndtr(z * (a + b * z * z))
+    return R * 2 / (w * _ROOT_2PI) * exp(-0.5 * z * z) * scipy.special.ndtr(z * (a + b * z * z))
 
 
 def _slopes(x: Array, R: Array, xi: Array, w: Array, a: Array, b: Array | float = 0.0) -> Derivatives:

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.special import chdtri, expit, logit
+import scipy
 
 from natality.core.arrays import Array, ratio
 from natality.core.clusters import covariance_of_total
@@ -13,9 +13,9 @@ from natality.methods.first_birth.distribution import FirstBirthDistribution
 from natality.methods.first_birth.likelihood import log_chances
 from natality.methods.first_birth.model import Design
 from natality.methods.first_birth.optimise import Optimum, Problem
-from natality.methods.fitting.covariance import LEVEL, NORMAL_REACH
+from natality.methods.fitting.covariance import NORMAL_REACH
 
-_DROP = float(chdtri(1, 1 - LEVEL)) / 2
+_DROP = NORMAL_REACH**2 / 2
 _SINGULAR = 1e-9
 
 
@@ -101,7 +101,9 @@ class Estimate:
         share, se = self.theta[k], np.sqrt(self.covariance[k, k])
         if share == 1:
             return np.array([np.nan, 1.0])
-        return expit(logit(share) + np.array([-1, 1]) * NORMAL_REACH * se / (share * (1 - share)))
+        return scipy.special.expit(
+            scipy.special.logit(share) + np.array([-1, 1]) * NORMAL_REACH * se / (share * (1 - share))
+        )
 
     def typical(self) -> FirstBirthDistribution:
         """The distribution at the mean of the covariates."""

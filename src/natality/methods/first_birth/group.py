@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from natality.core.arrays import ratio
 from natality.core.waits import Waits
@@ -126,7 +126,7 @@ class Group:
                     "loglik": self.loglik(fit),
                     "lr": ratio_test,
                     "df": 1 if below else np.nan,
-                    "p_value": chdtrc(1, ratio_test),
+                    "p_value": scipy.special.chdtrc(1, ratio_test),
                 }
             )
             below = fit
@@ -142,4 +142,4 @@ class Group:
         chi2 = float(np.sum(ratio((table["observed"] - table["expected"]) ** 2, table["expected"])[used]))
         chi2 /= float(np.mean(fit.design_effects))
         df = int(used.sum()) - 1 - len(fit.theta) + len(fit.design.covariates)
-        return {"chi2": chi2, "df": max(df, 0), "p_value": float(chdtrc(df, chi2)) if df > 0 else np.nan}
+        return {"chi2": chi2, "df": max(df, 0), "p_value": float(scipy.special.chdtrc(df, chi2)) if df > 0 else np.nan}

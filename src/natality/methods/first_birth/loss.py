@@ -5,7 +5,7 @@ R'(u) = -h(u) R(u) + p h(u - d) R(u - d). This has no closed form, so it is step
 """
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy
 
 from natality.core.arrays import Array
 from natality.methods.first_birth.hazard import integral_terms
@@ -25,7 +25,7 @@ def _frailties(variance: Array) -> tuple[Array, Array]:
     share = (1 + np.sin(np.pi * nodes / 2)) / 2
     weights = weights * np.cos(np.pi * nodes / 2)
     weights /= weights.sum()
-    values = gammaincinv(shape, share) / shape
+    values = scipy.special.gammaincinv(shape, share) / shape
     return values / (values @ weights)[:, None], weights
 
 

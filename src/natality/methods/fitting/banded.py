@@ -92,5 +92,5 @@ def trace_of_ratio(top: Array, bottom: Array, moving: Array) -> Array:
         for d in range(1, width):
             inverse[i, d] = -sum(factors[i, k] * inverse[i + min(k, d), abs(k - d)] for k in range(1, width))
         inverse[i, 0] = 1 / factors[i, 0] - sum(factors[i, 1:] * inverse[i, 1:])
-    diagonals = sum(inverse[:count] * _restricted(top, moving))
+    diagonals = np.asarray(sum(inverse[:count] * _restricted(top, moving)))
     return np.asarray(2 * sum(diagonals) - diagonals[0])

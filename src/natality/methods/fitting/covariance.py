@@ -28,7 +28,7 @@ def _by_triangle(slopes: Array, moving: Array) -> tuple[Array, Array]:
     """The root for slopes of length 1, by the quick way, and the rows in which that is accurate."""
     unit = np.eye(slopes.shape[1])
     lower = cholesky(slopes @ slopes.transpose(0, 2, 1) + unit * ~moving[:, None, :])
-    regular = (np.diagonal(lower, axis1=1, axis2=2) > _SINGULAR).all(axis=1)
+    regular = np.diagonal(lower, axis1=1, axis2=2).min(axis=1) > _SINGULAR
     root = np.ascontiguousarray(np.linalg.inv(np.where(regular[:, None, None], lower, unit)).transpose(0, 2, 1))
     return root, regular & (row_sums(np.vecdot(root, root)) < _MOST_INFLATION)
 

@@ -1,7 +1,7 @@
 """Goodness of fit, and what a fitted curve says of fertility."""
 
 import numpy as np
-from scipy.special import fdtrc
+import scipy
 
 from natality.core.arrays import Array, moments, ratio, row_sums
 from natality.methods.curves.formula import Formula, Grid
@@ -39,7 +39,7 @@ def goodness(data: Data, fitted: Array, parameters: Array, regression: bool) -> 
     }
     plain = regression and not data.reweighted
     f = ratio(r2 * (n - p - 1), (1 - r2) * p) if plain else np.full(len(n), np.nan)
-    measures |= {"f_statistic": f, "f_p_value": fdtrc(p, n - p - 1, f)}
+    measures |= {"f_statistic": f, "f_p_value": scipy.special.fdtrc(p, n - p - 1, f)}
     if data.poisson:
         measures |= {
             "deviance": loss,

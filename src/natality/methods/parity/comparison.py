@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+import scipy
 
 from natality.core.arrays import Array, frame_ids, ratio, split_rows
 from natality.core.keys import conditions, matching
@@ -59,4 +59,4 @@ def compare_pprs(pairs: Pairs, ppr: Array, deviations: Array) -> pd.DataFrame:
             records.append({**names, "order": str(k + 1), **figures, "chi2": chi2[k], "df": 1})
         records.append({**names, "order": "all", "chi2": joint, "df": int(good.sum())})
     table = pd.DataFrame(records)
-    return table.assign(p_value=chdtrc(table["df"].to_numpy(float), table["chi2"].to_numpy(float)))
+    return table.assign(p_value=scipy.special.chdtrc(table["df"].to_numpy(float), table["chi2"].to_numpy(float)))

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr, ndtri
 
 from natality.core.arrays import Array, moments, ratio
 from natality.errors import InputError
@@ -52,14 +52,16 @@ class SplitNormal:
 
     def quantile(self, share: ArrayLike) -> Array:
         """The age by which this share of the births has occurred."""
-        z = ndtri(share)
+        z = scipy.special.ndtri(share)
         return self.m + z * np.where(z < 0, self.sigma1, self.sigma2)
 
     def mgf(self, t: ArrayLike) -> Array:
         """The moment generating function."""
         t = np.asarray(t, dtype=float)
         early, late = t * self.sigma1, t * self.sigma2
-        return np.exp(self.m * t) * (np.exp(early**2 / 2) * ndtr(-early) + np.exp(late**2 / 2) * ndtr(late))
+        return np.exp(self.m * t) * (
+            np.exp(early**2 / 2) * scipy.special.ndtr(-early) + np.exp(late**2 / 2) * scipy.special.ndtr(late)
+        )
 
 
 def curve_moments(curve: Formula, theta: Array, age: Array, width: Array) -> tuple[Array, Array, Array]:
@@ -80,7 +82,11 @@ def _wald_quantiles(shares: Array, shape: Array, mu: Array) -> Array:
     for _ in range(_HALVINGS):
         age = (low + high) / 2
         root = np.sqrt(shape / age)
-        below = ndtr(root * (age / mu - 1)) + np.exp(2 * shape / mu + log_ndtr(-root * (age / mu + 1))) < shares
+        below = (
+            scipy.special.ndtr(root * (age / mu - 1))
+            + np.exp(2 * shape / mu + scipy.special.log_ndtr(-root * (age / mu + 1)))
+            < shares
+        )
         low, high = np.where(below, age, low), np.where(below, high, age)
     return np.where(np.isnan(shape), np.nan, (low + high) / 2)
 

@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 
 from natality.core.analysis import Analysis
-from natality.core.arrays import Array
 from natality.core.batch import FERTILE_FROM, FERTILE_TO, UNSOUND, Batch
-from natality.core.census import AGES
 from natality.errors import plural
 from natality.methods.census.estimates import VERDICTS
-from natality.methods.census.parities import MOST_CHILDREN
 from natality.methods.first_birth.group import POOR_FIT
 from natality.views.report.headings import METHODS, status_words
 from natality.views.report.series import FEW, Series, with_status
@@ -19,7 +16,6 @@ from natality.views.report.wording import Measure, course, courses, extremes, fi
 
 _GOOD_IGF, _FAIR_IGF = 95, 90
 _AHEAD = 10  # years: the forecast that is put in words
-_FORGETFUL = 40  # the age from which mean parities may fall
 # How the notes mark rates that are not those of all women, and what their sum is then called.
 _SOME_WOMEN = {
     "no TFR of all women": "Sum of the rates since entry",
@@ -247,13 +243,6 @@ def _verdict(preferred: Series, k: int, verdict: str) -> str:
     if row["status"] != "ok":
         sentence += f" It is still in doubt ({status_words(row['status'])})."
     return lead(preferred.name(k), sentence)
-
-
-def has_sound_parities(result: Analysis) -> Array:
-    """By population: whether the mean parities are possible, and rise until women start to leave children out."""
-    means = result.detail.parities.mean
-    rising = np.diff(means[:, AGES < _FORGETFUL], axis=1) > 0
-    return rising.all(axis=1) & ~(means > MOST_CHILDREN).any(axis=1)
 
 
 def census_families(result: Analysis, oldest: pd.DataFrame) -> list[str]:

@@ -47,7 +47,7 @@ def census(result: Analysis) -> Section:
         Sheet("census-rates", "Each method's rates.", result, tables["rates"], ["method", "age", "rate"]),
         Sheet("census-sizes", "Women aged 45-49 by children ever born.", result, sizes, ["children", "probability"]),
     ]
-    found = [*findings.census(result), *findings.census_families(result, oldest[findings.has_sound_parities(result)])]
+    found = [*findings.census(result), *findings.census_families(result, oldest[result.detail.parities.sound])]
     return Section("Census", result, found, charts, sheets, method, _CENSUS)
 
 
