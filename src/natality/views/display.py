@@ -74,11 +74,8 @@ def texts(values: pd.Series) -> list[str]:
         style = ".3g" if name.endswith("p_value") else "#.5g"
     codes, distinct = pd.factorize(values)
     written = [format(value, style).rstrip(".") for value in distinct.tolist()]
-    cells = np.array([*written, ""], dtype=object)[codes].tolist()
     if name == "se" or name.endswith("_se"):
         # An error that rounds to nothing would pass for certainty.
-        return [
-            f"{value:.1e}" if value > _ROUNDING and not float(cell) else cell
-            for value, cell in zip(values, cells, strict=True)
-        ]
-    return cells
+        pairs = zip(distinct.tolist(), written, strict=True)
+        written = [f"{value:.1e}" if value > _ROUNDING and not float(cell) else cell for value, cell in pairs]
+    return np.array([*written, ""], dtype=object)[codes].tolist()

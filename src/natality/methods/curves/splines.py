@@ -73,9 +73,13 @@ QS = Formula(
 _CENTRES = np.arange(10, 57, 2)
 
 
+def _b_spline(u: Array) -> Array:
+    outer, inner = np.maximum(2 - np.abs(u), 0), np.maximum(1 - np.abs(u), 0)
+    return np.asarray((outer * outer * outer - 4 * inner * inner * inner) / 6)
+
+
 def _b_splines(x: Array, *coefficients: Array) -> Derivatives:
-    distances = (np.abs(x - centre) / 2 for centre in _CENTRES)
-    return [(np.maximum(2 - u, 0) ** 3 - 4 * np.maximum(1 - u, 0) ** 3) / 6 for u in distances]
+    return [_b_spline((x - centre) / 2) for centre in _CENTRES]
 
 
 def _spline(x: Array, *coefficients: Array) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from natality.core.arrays import Array, ratio, row_sums
+from natality.core.arrays import Array, chunks, ratio, row_sums
 from natality.core.limits import Spread, on_log_scale, on_logit_scale, t_reach
 from natality.methods.curves.formula import Grid
 from natality.methods.fitting.covariance import Curvature, delta_se
@@ -20,6 +20,7 @@ from natality.methods.fitting.solver import Solution
 
 _SPLINE_AGES = 4  # a penalised spline needs more ages than a cubic has parameters
 _ROUNDING = 1e-12  # of a fitted rate
+_RECORD_CELLS = 100_000  # of the covariances that are worked out at once, to stay in the cache
 
 
 @dataclass(frozen=True)
@@ -182,7 +183,9 @@ def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
                 found, fit.penalty[rows] = Smoother(model, data.age, data.width).smoothest(search.data)
         lost = ~np.isfinite(found.loss)
         fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
-        _record(fit, noise, rows[~lost], found.take(~lost))
+        rows, found = rows[~lost], found.take(~lost)
+        for part in chunks(max(len(rows), 1), _RECORD_CELLS // size**2):
+            _record(fit, noise, rows[part], found.take(part))
         fit.stray[:], extrapolated = gaps.judge(fit.fitted())
         fit.status[extrapolated] = "extrapolated"
         fits.append(fit)
@@ -203,8 +206,7 @@ def _record(fit: Fit, noise: Noise, rows: Array, found: Solution) -> None:
     }
     fit.theta[rows] = found.theta
     for name, values in measures.items():
-        fit.measures[name] = np.full(len(fit.data), np.nan)
-        fit.measures[name][rows] = values
+        fit.measures.setdefault(name, np.full(len(fit.data), np.nan))[rows] = values
 
     dispersion = np.maximum(measures.get("dispersion", 1), 1)
     if curve.traits.regression:

@@ -75,7 +75,7 @@ class Solution:
     def joined(cls, parts: Iterable["Solution"]) -> "Solution":
         return cls(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def take(self, rows: Array) -> "Solution":
+    def take(self, rows: Array | slice) -> "Solution":
         return Solution(self.theta[rows], self.loss[rows], self.converged[rows])
 
 
