@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,19 @@ class Grid:
         """Values at ``x`` (..., x) as means over the intervals (..., ages)."""
         if len(self.first) == len(self.x):
             return values
-        return np.add.reduceat(values, self.first, axis=-1) / np.diff(self.first, append=len(self.x))
+        counts = self._counts
+        if counts.min() < counts.max():
+            return np.add.reduceat(values, self.first, axis=-1) / counts.astype(np.result_type(values, np.float32))
+        # Several times quicker than ``reduceat``, which starts a new loop for each interval.
+        first, second, *others = values.reshape(-1, counts[0]).T
+        total = first + second
+        for year in others:
+            total += year
+        return np.reshape(total / int(counts[0]), (*values.shape[:-1], len(counts)))
+
+    @cached_property
+    def _counts(self) -> Array:
+        return np.diff(self.first, append=len(self.x))
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,8 @@ class Traits:
     creases: tuple[tuple[float, ...], ...] = ()
     # Whether the Jacobian is sound in single precision, in which many starts can run their heats more quickly.
     heats: bool = False
+    # Whether it can pass near a few rates in many ways, so that age groups need more starts.
+    pliant: bool = False
     # Further quantities to report with the parameters.
     derived: Callable[..., Mapping[str, Array]] | None = None
     # A regression on the midpoints of the age groups, solved directly.

@@ -157,5 +157,5 @@ BETA = Formula(
     title="Beta density between two ages",
     written="R (x - alpha)^(A - 1) (beta - x)^(B - 1) / (Beta(A, B) (beta - alpha)^(A + B - 1)) for alpha < x < beta",
     citation=_CITATION,
-    traits=Traits(starts=_beta_starts, hops=_beta_hops, bend=_beta_bend, derived=_beta_moments),
+    traits=Traits(starts=_beta_starts, hops=_beta_hops, bend=_beta_bend, pliant=True, derived=_beta_moments),
 )

@@ -67,7 +67,7 @@ QS = Formula(
     "W = min(0.75, 0.25 + 0.025 (P - alpha)). The θk make the sum 1 and flat at P, 1/2 at H, "
     "and 0 and flat at e",
     citation="Schmertmann (2003)",
-    traits=Traits(starts=_qs_starts, creases=_QS_CREASES, ordered=(("alpha", "P", 1), ("P", "H", 1))),
+    traits=Traits(starts=_qs_starts, creases=_QS_CREASES, pliant=True, ordered=(("alpha", "P", 1), ("P", "H", 1))),
 )
 
 _CENTRES = np.arange(10, 57, 2)

@@ -14,8 +14,8 @@ _STIFF = 1e5  # times the loss: the cost of being a year from a crease, while fo
 
 
 class Race:
-    def __init__(self, model: Model, data: Data) -> None:
-        self.model, self.data, count = model, data, len(data)
+    def __init__(self, model: Model, data: Data, wary: Array) -> None:
+        self.model, self.data, self._wary, count = model, data, wary, len(data)
         self.best = Solution(np.full((count, len(model.free)), np.nan), np.full(count, np.inf), np.zeros(count, bool))
         self._x, self._floor = model.curve.grid(data.age, data.width).x, data.floor()
 
@@ -72,4 +72,4 @@ class Race:
         model, theta = self.model, np.ascontiguousarray(starts.T)
         normal_at, limits = equations(model.curve, self.data, theta.dtype), model.limits(self._x, theta)
         bend = None if model.fixed else model.curve.traits.bend
-        return minimise(normal_at, theta, owner, limits, self._floor, self.best, bend)
+        return minimise(normal_at, theta, owner, limits, self._floor, self.best, bend, self._wary)

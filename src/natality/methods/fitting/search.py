@@ -35,9 +35,7 @@ class Search:
     """Fits curves to one batch of data. Curves that start from a simpler one share its fit."""
 
     def __init__(self, data: Data) -> None:
-        self.data, self._noisy = data, _noisy(data)
-        # Noise, few ages and the weighty tails of a deviance each give the loss many minima.
-        self._rugged = self._noisy | (data.seen.sum(axis=1) < _SCATTER_AGES) | data.reweighted
+        self.data, self._noisy, self._few_ages = data, _noisy(data), data.seen.sum(axis=1) < _SCATTER_AGES
         self._found: dict[Formula, Solution] = {}
 
     def best(self, model: Model) -> Solution:
@@ -54,12 +52,13 @@ class Search:
         """
         if model.curve.traits.regression and not self.data.reweighted:
             return self._regress(model)
-        race = Race(model, self.data)
+        # A curve that needs hops has corners, and between few ages the best fit often lies just beside one.
+        race = Race(model, self.data, wary=self._few_ages & bool(model.curve.traits.hops))
         moved = race.run(starts)
         for turn in range(_HOP_ROUNDS * hop):
             hops = self._hops(race, moved)
             if shake:
-                astir = moved & self._rugged
+                astir = moved & self._rugged(model.curve)
                 hops.append(_for_rows(astir, shaken(race.best.theta[astir], turn)))
             if not hops or not (moved := race.run(np.concatenate(hops, axis=1))).any():
                 break
@@ -71,7 +70,7 @@ class Search:
         if curve.traits.regression:
             # A flat, positive curve: only a deviance iterates, and Poisson's needs positive rates.
             return (self.data.rates.mean(axis=1)[:, None] * np.eye(len(curve.names))[0])[:, None]
-        parts, rugged = [], self._rugged & (curve.traits.roughness is None)
+        parts, rugged = [], self._rugged(curve) & (curve.traits.roughness is None)
         for rows, thorough in ((~rugged, False), (rugged, True)):
             if curve.traits.starts and rows.any():
                 parts.append(_for_rows(rows, curve.traits.starts(self._target(curve, rows, thorough))))
@@ -82,6 +81,10 @@ class Search:
         if curve.start:
             parts.append(np.tile(curve.ordered_values(curve.start), (len(self.data), 1, 1)))
         return np.concatenate(parts, axis=1)
+
+    def _rugged(self, curve: Formula) -> Array:
+        """The rows whose loss has many minima: from noise, the weighty tails of a deviance, or too free a curve."""
+        return self._noisy | self.data.reweighted | (self._few_ages & curve.traits.pliant)
 
     def _target(self, curve: Formula, rows: Array, thorough: bool = False) -> Target:
         def fit(base: Formula) -> Array:

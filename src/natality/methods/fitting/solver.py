@@ -211,6 +211,7 @@ class _Leaders:
 
     loss: Array
     theta: Array
+    wary: Array  # the owners whose starts are never taken to be following
 
     def hopeless(self, descent: _Descent) -> Array:
         """Which starts are too slow to catch the leader, or are only following a better start down its basin."""
@@ -222,7 +223,8 @@ class _Leaders:
         # A loss falls by shares of itself, so the way to the leader is measured on the log scale.
         slow = (descent.steps >= _GRACE) & (loss * np.log(loss / lowest) > _PATIENCE * descent.pace)
         behind_leader = _following(descent, self.theta.take(owner, axis=1), lowest)
-        return slow | behind_leader | _following(descent, *columns_of(_next_better(owner, loss), theta, loss))
+        behind_next = _following(descent, *columns_of(_next_better(owner, loss), theta, loss))
+        return slow | ((behind_leader | behind_next) & ~self.wary[owner])
 
 
 def _next_better(owner: Array, loss: Array) -> Array:
@@ -247,11 +249,13 @@ def minimise(
     floor: Array,
     rival: Solution | None = None,
     bend: Bend | None = None,
+    wary: Array | bool = False,
 ) -> Solution:
     """Descend from each start (p, n), in the precision that the starts have.
 
     ``owner`` says, in rising order, which data each start is fitted to, and ``floor`` what loss is only rounding there.
     With ``rival``, each owner's best fit so far, starts that cannot beat the leader are dropped early.
+    ``wary`` marks the owners whose loss has corners, which a quadratic model cannot see.
     """
 
     def set_out(wave: Array) -> _Descent:
@@ -259,7 +263,9 @@ def minimise(
         return _Descent.begin(wave, owner[wave], starts, normal_at(starts, owner[wave]))
 
     done = Solution(np.empty(theta.T.shape), np.empty(len(owner)), np.zeros(len(owner), dtype=bool))
-    leaders = rival and _Leaders(rival.loss.astype(theta.dtype), rival.theta.T.astype(theta.dtype, order="C"))
+    leaders = rival and _Leaders(
+        rival.loss.astype(theta.dtype), rival.theta.T.astype(theta.dtype, order="C"), np.broadcast_to(wary, len(floor))
+    )
     waves = _waves(owner)
     with np.errstate(all="ignore"):
         descent = set_out(waves.pop())
