@@ -5,24 +5,43 @@ import pandas as pd
 import pytest
 from helpers import AGES, bell, take
 from many_starts import lowest_loss
+from optima import Counts
 from scipy.optimize import least_squares
+from scipy_starts import lowest_losses
 
 import natality
 from natality.methods.curves.registry import CURVES
-from natality.methods.fitting.losses import Data
+from natality.methods.fitting.losses import LOSSES, Data
 from natality.schedules import batch_of
 
 ITERATED = [name for name in CURVES if name not in ("spline", "cubic", "reciprocal-cubic")]
 
 
-def test_a_sample_reaches_the_best_known_fits(shared, hfd):
+def test_every_hfd_schedule_reaches_its_best_known_fit(shared, hfd):
     known = pd.read_csv(shared / "reference" / "best_known_fits.csv").set_index(["id", "model"])["sse"]
-    schedules = hfd("asfrRR")
-    sample = take(schedules, np.random.default_rng(0).choice(len(schedules), 200, replace=False))
-    summary = natality.fit(sample, list(known.index.levels[1])).summary
-    best = known[list(zip(summary["code"] + " " + summary["year"].astype(str), summary["model"], strict=True))]
+    summary = natality.fit(hfd("asfrRR"), list(known.index.levels[1])).summary
+    fits = pd.MultiIndex.from_arrays([summary["code"] + " " + summary["year"].astype(str), summary["model"]])
     assert set(summary["status"]) <= {"ok", "on_bound"}
-    assert (summary["sse"] <= 1.01 * best.to_numpy()).groupby(summary["model"]).mean().min() >= 0.995
+    assert fits[summary["sse"] > 1.001 * known[fits].to_numpy()].tolist() == []
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("name", ["pk1", "beta", "qs", "pk2", "flexible-skew-normal"])
+def test_few_births_match_many_starts_of_scipys_solver(name, loss):
+    rng, age = np.random.default_rng(4), np.arange(15, 50)
+    truths = [bell(0.1, mu)[np.isin(AGES, age)] for mu in (24, 28, 32)]
+    sample = Counts(age, np.ones(len(age)), rng.poisson(1000 * np.array(truths)), 1000)
+    yardstick = lowest_losses(CURVES[name], loss, *vars(sample).values())
+    assert np.isfinite(yardstick).all()
+    assert (sample.losses(name, loss) <= 1.01 * yardstick).all()
+
+
+@pytest.mark.parametrize(("name", "country", "period"), [("brass", 392, "1990-1995"), ("beta", 854, "1955-1960")])
+def test_a_minimum_just_beside_a_corner_is_found(shared, name, country, period):
+    file = shared / "data" / "tables" / "WPP2019_FERT_F07_AGE_SPECIFIC_FERTILITY.csv"
+    schedule = natality.read(file, where={"country_code": country, "period": period})
+    yardstick, _ = lowest_loss(CURVES[name], Data.of(batch_of(schedule)), starts=400)
+    assert natality.fit(schedule, name).summary["sse"][0] <= 1.001 * yardstick[0]
 
 
 @pytest.mark.parametrize("name", ITERATED)
@@ -44,6 +63,19 @@ def test_scipy_cannot_improve_on_a_fit(name):
             lambda p, y=rates: curve(AGES + 0.5, *p) - y, start, bounds=curve.bounds, x_scale="jac"
         )
         assert result.summary["sse"][0] <= 2 * polished.cost * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("width", [1, 5])
+def test_results_of_any_loss_and_grouping_do_not_depend_on_the_batch(loss, width):
+    rng = np.random.default_rng(5)
+    truths = np.array([bell(0.1, mu) for mu in rng.uniform(22, 33, 20)]).reshape(20, -1, width).mean(axis=2)
+    women = np.geomspace(300, 300_000, 20)[:, None] + 0 * truths
+    births = rng.poisson(women * truths)
+    schedules = natality.Schedules(births / women, AGES[::width], births=births, exposure=women)
+    whole = natality.fit(schedules, "all", loss=loss).parameters
+    alone = natality.fit(schedules, "all", loss=loss, where={"schedule": 18}).parameters
+    pd.testing.assert_frame_equal(alone, whole[whole["schedule"] == 18].reset_index(drop=True), check_exact=True)
 
 
 def test_results_do_not_depend_on_the_batch_or_the_jobs(monkeypatch):
