@@ -14,11 +14,12 @@ from natality.errors import InputError, unknown
 Where = Mapping[str, Any] | Iterable[str] | str | None
 WINDOWS = "months_before"  # the key of successive windows before a survey
 TRIANGLE = "lexis_triangle"  # the key of the lower and the upper half of a year of age
+_NO_WORD = re.compile(r"[\W_]+")
 _PERIOD = re.compile(r"\s*((?:1[5-9]|2[01])\d\d)(?:\s*[-–—/]\s*(\d{4}|\d\d))?\s*")
 
 
 def snake_case(name: object) -> str:
-    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", str(name))).strip("_").lower()
+    return _NO_WORD.sub("_", unicodedata.normalize("NFC", str(name))).strip("_").lower()
 
 
 def span_label(start: float, width: float) -> str:

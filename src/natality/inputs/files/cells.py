@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -55,7 +55,7 @@ class Cells:
     @classmethod
     def of_rows(cls, rows: Sequence[Sequence[str]], **facts: Any) -> "Cells":
         columns = list(zip_longest(*rows, fillvalue=""))
-        whole = Column.of([cell for column in columns for cell in column])
+        whole = Column.of(list(chain.from_iterable(columns)))
         return cls(Stacked(whole, len(columns)) if columns else [], np.arange(len(rows)) + 1, **facts)
 
     def __len__(self) -> int:

@@ -106,7 +106,7 @@ def _numeric(values: Column | pd.Series) -> bool:
 def _header(rows: list[list[str]], recognise: Recognise, given: int | None) -> int | None:
     if given is not None:
         return given - 1 if 1 <= given <= len(rows) else None
-    return next((k for k, row in enumerate(rows) if recognise({snake_case(cell) for cell in row})), None)
+    return next((k for k, row in enumerate(rows) if recognise(set(map(snake_case, set(row))))), None)
 
 
 def _text_head(container: Container, options: CellOptions) -> tuple[list[list[str]], str]:

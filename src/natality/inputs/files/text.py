@@ -68,11 +68,12 @@ def _cuts_evenly(lines: list[str], separator: str) -> bool:
 
 def _commas_are_decimal(lines: list[str]) -> bool:
     """Whether the commas stand only inside numbers that are set apart by spaces."""
+    if any(re.search(r"[^\W\d]\"?,\"?\S", line) for line in lines):
+        return False  # they part the words of a heading
     numbers = [line for line in lines if re.search(r"\d,\d", line)]
     spaced = [line for line in numbers if re.search(r"\S ++\d++,\d++(\s|$)", line)]
-    worded = any(re.search(r"[^\W\d]\"?,|,[\" ]?[^\W\d]|,,", line) for line in lines[len(lines) // 2 :])
-    headed = any(re.search(r"[^\W\d]\"?,\"?\S", line) for line in lines)
-    return not worded and not headed and len(spaced) > _SPACED_SHARE * len(numbers) > 0
+    worded = (re.search(r"[^\W\d]\"?,|,[\" ]?[^\W\d]|,,", line) for line in lines[len(lines) // 2 :])
+    return len(spaced) > _SPACED_SHARE * len(numbers) > 0 and not any(worded)
 
 
 def text_cells(data: bytes, encoding: str | None, separator: str | None = None) -> Cells:
