@@ -66,7 +66,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def press(event, about, pressed=[]):
     if not pressed and {}:
         pressed.append(True)
-        os.killpg(0, signal.SIGINT)
+        exec('os.killpg(0, signal.SIGINT)')  # as when a library that is being imported builds a class
 sys.addaudithook(press)
 from natality.cli.main import main
 main()
@@ -77,7 +77,8 @@ main()
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_ctrl_c_is_neither_lost_nor_loud(tmp_path, moment):
     natality.Schedules(np.tile(bell(), (1500, 1)), AGES).save(tmp_path / "rates.parquet")
-    command = [sys.executable, "-c", PRESS.format(MOMENTS[moment]), "fit", "rates.parquet", "-m", "wald", "-q"]
+    (tmp_path / "press.py").write_text(PRESS.format(MOMENTS[moment]))
+    command = [sys.executable, "-m", "press", "fit", "rates.parquet", "-m", "wald", "-q"]
     done = subprocess.run(
         [*command, "--jobs", "2", "-o", "fit.csv"],
         cwd=tmp_path,

@@ -33,6 +33,8 @@ def interruptible(signals: Iterable[int], status: int) -> Iterator[None]:
     except BaseException:
         # A library that is interrupted, above all while it is imported, may raise something else instead.
         if heard:
+            # If it was raised inside an ``exec``, Python would end by the signal instead. Another clears that mark.
+            exec("")
             sys.exit(status)
         raise
     finally:
