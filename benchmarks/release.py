@@ -81,7 +81,9 @@ def compare(release, ours, work):
     commands = work.peer or [*release, *work.words], [*ours, *work.words]
     costs = np.array([[process(*command) for command in commands] for _ in range(work.runs)])
     (their_time, their_memory), (our_time, our_memory) = np.median(costs, axis=0)
-    times = {"theirs, s": their_time, "ours, s": our_time, "times faster": their_time / our_time, "target": work.target}
+    # A shared machine changes speed, so each run is compared with its neighbour.
+    faster = np.median(costs[:, 0, 0] / costs[:, 1, 0])
+    times = {"theirs, s": their_time, "ours, s": our_time, "times faster": faster, "target": work.target}
     return {"work": work.name, **times, "theirs, MB": their_memory, "ours, MB": our_memory}
 
 

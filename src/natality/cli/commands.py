@@ -54,18 +54,21 @@ def _listed_only() -> None:
 
 
 def application(arguments: list[str]) -> typer.Typer:
+    listing = len(arguments) == 1 and arguments[0] in _HELP
     app = typer.Typer(
         callback=_root,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": _HELP},
+        # A plain list needs no panels, whose libraries would double the wait.
+        rich_markup_mode=None if listing else "rich",
     )
-    listing = len(arguments) == 1 and arguments[0] in _HELP
     # Building every command's options would take longer than a small fit.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         command = import_module(f"natality.cli.{name.replace('-', '_')}").command
-        app.command(name, help=command.__doc__)(_listed_only if listing else command)
+        summary = command.__doc__.partition("\n")[0]
+        app.command(name, help=command.__doc__, short_help=summary)(_listed_only if listing else command)
     return app
 
 

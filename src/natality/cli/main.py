@@ -1,5 +1,6 @@
 """The ``natality`` command. It imports next to nothing until Ctrl-C is taken care of."""
 
+import atexit
 import gc
 import io
 import os
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     import typer
 
 _INTERRUPTED = 130
-_COLLECT_AFTER = 200_000  # new objects, where Python waits for 700
+_COLLECT_AFTER = 1_000_000  # new objects, where Python waits for 700
 
 
 def application(arguments: list[str]) -> "typer.Typer":
@@ -26,6 +27,7 @@ def _load_libraries() -> None:
     import natality.api.public  # noqa: F401
 
     gc.freeze()
+    atexit.register(gc.freeze)  # nor need it look through a result and its figures when the process ends
 
 
 def main(arguments: list[str] | None = None) -> None:

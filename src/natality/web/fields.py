@@ -167,7 +167,7 @@ FIT = (
     BOOTSTRAP,
     Field("best", "Keep only the best curve", "switch"),
 )
-GRADUATE = (_pick("method", "Method", "Calibrated spline", {"hfd": "The HFD's"} | _CURVES),)
+GRADUATE = (_pick("method", "Method", "Calibrated", {"hfd": "The HFD's"} | _CURVES),)
 ORDERS = (
     _pick("model", "Figures from", "The observed rates", _CURVES),
     _pick(

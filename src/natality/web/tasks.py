@@ -20,7 +20,7 @@ _LONGEST_FOLDER = 70  # bytes: the fork server has a socket in the temporary fol
 _CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods() and len(tempfile.gettempdirb()) <= _LONGEST_FOLDER
 # A fork server has imported the libraries already, which spares each task a second or two.
 _CONTEXT: Any = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
-_CONTEXT.set_forkserver_preload(["natality.web.looking", "natality.web.running"])
+_CONTEXT.set_forkserver_preload(["natality.web.looking", "natality.web.running", "scipy.special"])
 _DIED = "The work stopped without a result, perhaps for lack of memory. Try again, with fewer schedules."
 
 
