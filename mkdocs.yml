@@ -25,26 +25,31 @@ plugins:
             separate_signature: true
             filters: ["!^_"]
 nav:
-  - Tutorial: index.md
-  - The page in a browser: page.md
-  - Which model for my data: choosing.md
-  - Input and output:
+  - Start:
+      - Tutorial: index.md
+      - Which model for my data: choosing.md
+      - The page in a browser: page.md
+  - Read your file:
       - Tables of rates: input.md
       - Reading a difficult file: layouts.md
       - Birth histories: surveys.md
-      - Results, figures and reports: output.md
-  - Methods:
+  - Describe fertility by age:
       - Fitting curves: fitting.md
+      - Curves: curves.md
+      - Single years from groups: graduation.md
+      - Fertility from a census: census.md
+  - Study families:
       - Birth orders and tempo: birth-orders.md
-      - Cohorts: cohorts.md
-      - Forecasts and patterns: forecasts.md
       - Family size: family-size.md
       - First births: first-birth.md
-      - Fertility from a census: census.md
-      - Single years from groups: graduation.md
+  - Follow change:
+      - Cohorts: cohorts.md
+      - Forecasts and patterns: forecasts.md
+  - Publish:
+      - Results, figures and reports: output.md
       - Uncertainty: uncertainty.md
   - Reference:
-      - Curves: curves.md
       - API: api.md
       - Benchmarks: benchmarks.md
       - Differences from the papers: papers.md
+      - Upgrading from 0.1: upgrading.md
