@@ -118,9 +118,8 @@ def best_shapes(
     for start, shape in zip(starts.transpose(1, 0, 2), chosen.T, strict=True):
         values = basis[shape]
         weighted = values * target.weights
-        start[:, levels] *= (np.maximum(row_sums(weighted * target.rates), 0) / (row_sums(weighted * values) + _TINY))[
-            :, None
-        ]
+        overlap, size = row_sums(weighted * target.rates), row_sums(weighted * values)
+        start[:, levels] *= (np.maximum(overlap, 0) / (size + _TINY))[:, None]
     return starts
 
 

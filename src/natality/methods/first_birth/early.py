@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from natality.core.arrays import Array
+from natality.core.limits import NORMAL_REACH
 from natality.core.waits import Waits
 from natality.methods.first_birth.distribution import FirstBirthDistribution
 from natality.methods.first_birth.likelihood import product_limit, survival
-from natality.methods.fitting.covariance import NORMAL_REACH
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ import scipy
 
 from natality.core.arrays import Array, ratio
 from natality.core.clusters import covariance_of_total
+from natality.core.limits import NORMAL_REACH
 from natality.core.waits import Waits
 from natality.methods.first_birth import checks
 from natality.methods.first_birth.distribution import FirstBirthDistribution
 from natality.methods.first_birth.likelihood import log_chances
 from natality.methods.first_birth.model import Design
 from natality.methods.first_birth.optimise import Optimum, Problem
-from natality.methods.fitting.covariance import NORMAL_REACH
 
 _DROP = NORMAL_REACH**2 / 2
 _SINGULAR = 1e-9

@@ -6,9 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from natality.core.arrays import Array, row_sums
-from natality.core.limits import LEVEL, NORMAL_REACH
-
-__all__ = ["LEVEL", "NORMAL_REACH", "Curvature", "cholesky", "delta_se"]
 
 _SINGULAR = 1e-7
 _MOST_INFLATION = 1e6  # of the variances by the parameters' correlation, beyond which J'J has lost too many digits

@@ -9,6 +9,8 @@ from natality.methods.fitting.solver import Solution, minimise
 
 _FINALIST = 1.01  # times the lowest loss of the heats
 _BLUR = 1e-5  # of the sum of squared rates: single precision cannot rank fits that are closer than this
+_UNSETTLED = 1 + 1e-8  # times its loss, so that among equals one that converged wins
+_REAL_GAIN = 1e-6  # of the loss: a smaller one is the same minimum again
 _NEAR_CREASE = 0.3  # years
 _STIFF = 1e5  # times the loss: the cost of being a year from a crease, while following it
 
@@ -30,13 +32,12 @@ class Race:
         if not len(owner):
             return moved
         found = self._descend(theta, owner)
-        # Among equals, prefer one that converged.
-        score = np.nan_to_num(found.loss, nan=np.inf, posinf=np.inf) * np.where(found.converged, 1, 1 + 1e-8)
+        score = np.nan_to_num(found.loss, nan=np.inf, posinf=np.inf) * np.where(found.converged, 1, _UNSETTLED)
         order = np.lexsort((score, owner))
         winner = order[np.flatnonzero(np.diff(owner[order], prepend=-1))]
         winner = winner[score[winner] < best.loss[owner[winner]]]
         rows = owner[winner]
-        moved[rows] = found.loss[winner] < best.loss[rows] * (1 - 1e-6)
+        moved[rows] = found.loss[winner] < best.loss[rows] * (1 - _REAL_GAIN)
         best.theta[rows], best.loss[rows] = found.theta[winner], found.loss[winner]
         best.converged[rows] = found.converged[winner]
         return moved
