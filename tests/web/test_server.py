@@ -146,7 +146,7 @@ def test_the_file_used_longest_ago_is_removed(server):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", bytes(range(256)), b"PK\x03\x04broken", gzip.compress(RATES)[:30], b"<stata_dta>broken"]
+    "content", [b"", bytes(range(256)), b"PK\x03\x04broken", gzip.compress(RATES, mtime=0)[:30], b"<stata_dta>broken"]
 )
 def test_a_bad_file_is_a_refusal(server, content):
     answer = server.ended(server.open(content))
