@@ -23,6 +23,7 @@ from natality.methods.fitting.parallel import Workers
 Models = str | Formula | Iterable[str | Formula] | None
 _PIECE = 3000  # schedules: enough to share the grids of starts and the solver's last slow steps
 _SMALL_PIECE = 700  # where several workers must each get some, or a deviance gives each schedule many more starts
+_TURNS = 5  # pieces for each worker, so that they finish at about the same time
 _REPORTED = ("ok", "on_bound", "negative_rates")  # the statuses of fits whose figures are meant to be used
 
 
@@ -101,6 +102,13 @@ def pieces_of(schedules: Batch, most: int) -> list[Array]:
     return cut
 
 
+def _piece_size(count: int, workers: Workers, loss: str) -> int:
+    """Large pieces waste the least time, but each worker must get several. Only a given number of jobs is known."""
+    if loss != "least-squares" or workers.scheduler or workers.jobs < 1:
+        return _SMALL_PIECE
+    return _PIECE if workers.jobs == 1 else min(max(count // (_TURNS * workers.jobs), _SMALL_PIECE), _PIECE)
+
+
 def fit_batch(
     schedules: Batch,
     models: list[Model],
@@ -110,7 +118,7 @@ def fit_batch(
     seed: int = 0,
     lives: Sequence[Lives | None] = (),
 ) -> list[Piece]:
-    most = _PIECE if workers == Workers() and loss == "least-squares" else _SMALL_PIECE
+    most = _piece_size(len(schedules), workers, loss)
     most = min(most, ROWS // draws) if draws else most
     cut = pieces_of(schedules, most)
     tasks = [(schedules.take(rows), lives and [lives[row] for row in rows], models, loss, draws, seed) for rows in cut]
