@@ -7,8 +7,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from natality.views.plots.panels import Panel, headroom
@@ -56,6 +58,14 @@ def _share_scales(axes: Sequence[Axes]) -> None:
     _share_scales([strip for ax in axes for strip in ax.child_axes if isinstance(strip, Axes)])
 
 
+def _portable(handle: Any) -> Any:
+    """A patch in place of a band, which older Matplotlibs cannot put in the legend of another figure."""
+    if not isinstance(handle, PolyCollection):
+        return handle
+    colours: Any = handle.get_facecolor()
+    return Patch(facecolor=colours[0], linewidth=0)
+
+
 def show_together(panels: Sequence[Panel], axes: Sequence[Axes]) -> Key:
     """Draw each panel on its axes. Panels of the same quantities get the same scales."""
     alike: dict[tuple[str, str], list[Axes]] = {}
@@ -65,7 +75,7 @@ def show_together(panels: Sequence[Panel], axes: Sequence[Axes]) -> Key:
         panel.show(ax)
         alike.setdefault((panel.x, panel.y), []).append(ax)
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label, handle)
+            entries.setdefault(label, _portable(handle))
         if panel.colours:
             coloured.append(ax.collections[-1])
     for group in alike.values():
