@@ -184,6 +184,7 @@ def estimate(data: Data, noise: Noise, models: list[Model]) -> list[Fit]:
         lost = ~np.isfinite(found.loss)
         fit.status[rows[lost]], fit.detail[rows[lost]] = "not_converged", "the curve is nowhere finite"
         rows, found = rows[~lost], found.take(~lost)
+        # At least once, so that the measures have their columns even if no row was fitted.
         for part in chunks(max(len(rows), 1), _RECORD_CELLS // size**2):
             _record(fit, noise, rows[part], found.take(part))
         fit.stray[:], extrapolated = gaps.judge(fit.fitted())
